@@ -1,0 +1,93 @@
+// A compact encoding for the monitor's own state: sleeping keys and checkpoints.
+#pragma once
+
+#include <cstdint>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+
+namespace skewmon::internal {
+
+class DamagedState : public std::runtime_error {
+ public:
+  DamagedState() : std::runtime_error("the saved state of the monitor is damaged") {}
+};
+
+class ByteWriter {
+ public:
+  explicit ByteWriter(std::string& out) : out_(out) {}
+
+  void natural(uint64_t value) {
+    for (; value >= 0x80; value >>= 7U) out_.push_back(static_cast<char>(value | 0x80U));
+    out_.push_back(static_cast<char>(value));
+  }
+  void integer(int64_t value) {
+    natural(static_cast<uint64_t>(value) << 1U ^ static_cast<uint64_t>(value >> 63));
+  }
+  void flag(bool value) { out_.push_back(value ? 1 : 0); }
+  void text(std::string_view value) {
+    natural(value.size());
+    out_.append(value);
+  }
+  // One byte for INT64_MAX and INT64_MIN, which stand for infinities; few for a value near `reference`.
+  void near(int64_t value, int64_t reference) {
+    if (value == INT64_MAX || value == INT64_MIN) return integer(value == INT64_MAX ? 0 : 1);
+    const auto gap = static_cast<int64_t>(static_cast<uint64_t>(value) - static_cast<uint64_t>(reference));
+    integer(gap >= 0 ? static_cast<int64_t>(static_cast<uint64_t>(gap) + 2) : gap);
+  }
+
+ private:
+  std::string& out_;
+};
+
+// Throws DamagedState rather than read past the end.
+class ByteReader {
+ public:
+  explicit ByteReader(std::string_view in) : in_(in) {}
+
+  [[nodiscard]] bool at_end() const { return in_.empty(); }
+
+  uint64_t natural() {
+    uint64_t value = 0;
+    for (unsigned shift = 0; shift < 64 && !in_.empty(); shift += 7) {
+      const auto byte = static_cast<unsigned char>(in_.front());
+      in_.remove_prefix(1);
+      value |= static_cast<uint64_t>(byte & 0x7FU) << shift;
+      if (byte < 0x80) return value;
+    }
+    throw DamagedState();
+  }
+  int64_t integer() {
+    const uint64_t value = natural();
+    return static_cast<int64_t>(value >> 1U ^ (0 - (value & 1U)));
+  }
+  bool flag() { return natural() != 0; }
+  uint32_t below(uint64_t limit) {
+    const uint64_t value = natural();
+    if (value >= limit) throw DamagedState();
+    return static_cast<uint32_t>(value);
+  }
+  // The length of a list whose items each take a byte or more.
+  size_t count() {
+    const uint64_t value = natural();
+    if (value > in_.size()) throw DamagedState();
+    return value;
+  }
+  std::string_view text() {
+    const size_t size = count();
+    const std::string_view value = in_.substr(0, size);
+    in_.remove_prefix(size);
+    return value;
+  }
+  int64_t near(int64_t reference) {
+    const int64_t gap = integer();
+    if (gap == 0 || gap == 1) return gap == 0 ? INT64_MAX : INT64_MIN;
+    return static_cast<int64_t>(static_cast<uint64_t>(reference) +
+                                static_cast<uint64_t>(gap >= 0 ? gap - 2 : gap));
+  }
+
+ private:
+  std::string_view in_;
+};
+
+}  // namespace skewmon::internal

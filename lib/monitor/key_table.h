@@ -1,0 +1,92 @@
+// The runs of a per-key property, and when each must next be looked at.
+//
+// A waiting run is a few dozen bytes. It is unpacked into one shared Run to be worked on, so a key costs
+// no containers of its own, and a checkpoint is those same bytes.
+#pragma once
+
+#include <absl/container/flat_hash_set.h>
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "base/text.h"
+#include "monitor/run.h"
+
+namespace skewmon::internal {
+
+class KeyTable {
+ public:
+  class Entry {
+   public:
+    [[nodiscard]] std::string_view key() const { return {bytes_.get(), key_size_}; }
+
+   private:
+    friend KeyTable;
+    static constexpr uint32_t kNoTimer = UINT32_MAX;
+
+    [[nodiscard]] std::string_view packed() const { return {bytes_.get() + key_size_, packed_size_}; }
+    void store(std::string_view key, std::string_view packed);
+
+    std::unique_ptr<char[]> bytes_;  // NOLINT(modernize-avoid-c-arrays): the key, then the packed run
+    std::unique_ptr<Run> unpacked_;  // instead of the packed run, when that would be slow to pack
+    uint32_t key_size_ = 0;
+    uint32_t packed_size_ = 0;
+    uint32_t timer_ = kNoTimer;
+    uint32_t states_ = 0;
+  };
+
+  explicit KeyTable(const Property& property)
+      : property_(&property), shared_(std::make_unique<Run>(property)) {}
+
+  [[nodiscard]] size_t size() const { return entries_.size(); }
+  [[nodiscard]] uint64_t state_count() const { return state_count_; }
+  [[nodiscard]] Entry* find(std::string_view key) const;
+  // The caller must begin() or load() the new entry's run.
+  Entry& add(std::string_view key);
+  void erase(Entry& entry);
+
+  // The run stays valid until another entry's is asked for. After changing it, call schedule().
+  Run& run(Entry& entry);
+  void schedule(Entry& entry);
+
+  [[nodiscard]] Moment next_wake() const { return timers_.empty() ? Moment::never() : timers_.front().wake; }
+  // Of keys that wake at one moment, the least goes first. Needs a next_wake().
+  [[nodiscard]] Entry& next_to_wake() const { return *timers_.front().entry; }
+  // Up to `most` entries, those that wake soonest first.
+  [[nodiscard]] std::vector<Entry*> soonest(size_t most) const;
+
+  // Hands over the key and packed run of every entry.
+  void for_each_packed(absl::FunctionRef<void(std::string_view, std::string_view)> take);
+
+ private:
+  struct Timer {
+    Moment wake;
+    Entry* entry = nullptr;
+
+    bool operator<(const Timer& other) const {
+      return wake != other.wake ? wake < other.wake : entry->key() < other.entry->key();
+    }
+  };
+  struct ByKey {
+    using is_transparent = void;  // NOLINT(readability-identifier-naming): Abseil looks for this name
+    static std::string_view key(std::string_view key) { return key; }
+    static std::string_view key(const std::unique_ptr<Entry>& entry) { return entry->key(); }
+    size_t operator()(const auto& item) const { return absl::HashOf(as_absl(key(item))); }
+    bool operator()(const auto& a, const auto& b) const { return key(a) == key(b); }
+  };
+
+  void put_away();
+  void place_timer(size_t position, Timer timer);
+  void remove_timer(Entry& entry);
+
+  const Property* property_;
+  absl::flat_hash_set<std::unique_ptr<Entry>, ByKey, ByKey> entries_;
+  std::vector<Timer> timers_;  // a heap in which each entry knows its place
+  std::unique_ptr<Run> shared_;
+  Entry* shared_by_ = nullptr;
+  std::string scratch_;
+  uint64_t state_count_ = 0;
+};
+
+}  // namespace skewmon::internal

@@ -1,0 +1,111 @@
+#include "monitor/window.h"
+
+#include <algorithm>
+
+#include "base/limits.h"
+
+namespace skewmon::internal {
+
+Moment Window::limit(const Cut& cut) const {
+  Moment limit = Moment::never();
+  for (size_t lane = 0; lane < lane_count_; ++lane) {
+    if (const Slot* slot = next(cut, lane)) limit = std::min(limit, Moment::at(slot->event.latest));
+  }
+  return limit;
+}
+
+bool Window::has_causes(const Cut& cut, const Slot& slot) {
+  return std::all_of(slot.needs.begin(), slot.needs.end(), [&](const Need& need) {
+    return static_cast<int32_t>(cut[need.lane] - need.count) >= 0;
+  });
+}
+
+size_t Window::add(const Event& event) {
+  absl::InlinedVector<Need, 1> needs;
+  for (const uint64_t cause : event.causes) {
+    for (uint32_t lane = 0; lane < std::min(lane_count_, kMostLanes); ++lane) {
+      const std::vector<Slot>& open = slots(lane);
+      for (size_t count = open.size(); count > 0 && open[count - 1].event.latest >= event.earliest; --count) {
+        if (open[count - 1].event.serial == cause)
+          needs.push_back({lane, first(lane) + static_cast<uint32_t>(count)});
+      }
+    }
+  }
+  const size_t lane = lane_for(property_->letters()[event.letter].track, event.earliest);
+  lanes_[lane].slots.push_back({event, std::move(needs)});
+  closes_ = std::max(closes_, Moment::at(event.latest));
+  return lane;
+}
+
+// A lane whose events are all over can go on with another track. The choice does not depend on when trim()
+// was last called.
+size_t Window::lane_for(HostId track, Instant now) {
+  size_t unused = lane_count_;
+  for (size_t lane = lane_count_; lane-- > 0;) {
+    if (slots(lane).empty() || slots(lane).back().event.latest < now) {
+      unused = lane;
+    } else if (lanes_[lane].track == track) {
+      return lane;
+    }
+  }
+  if (unused == lane_count_) add_lane();
+  lanes_[unused].track = track;
+  return unused;
+}
+
+void Window::add_lane() {
+  if (lanes_.size() == lane_count_) lanes_.emplace_back();
+  lanes_[lane_count_].first = 0;
+  lanes_[lane_count_++].slots.clear();
+}
+
+void Window::trim(Moment now) {
+  for (size_t index = 0; index < lane_count_; ++index) {
+    Lane& lane = lanes_[index];
+    const auto open = std::find_if(lane.slots.begin(), lane.slots.end(),
+                                   [&](const Slot& slot) { return Moment::at(slot.event.latest) >= now; });
+    lane.first += static_cast<uint32_t>(open - lane.slots.begin());
+    lane.slots.erase(lane.slots.begin(), open);
+  }
+}
+
+void Window::clear() {
+  lane_count_ = 0;
+  closes_ = Moment::always();
+}
+
+void Window::save(ByteWriter& out, Instant reference) const {
+  out.near(closes_.ticks, Moment::at(reference).ticks);
+  out.natural(lane_count_);
+  for (size_t lane = 0; lane < lane_count_; ++lane) {
+    out.natural(first(lane));
+    out.natural(slots(lane).size());
+    for (const Slot& slot : slots(lane)) {
+      slot.event.save(out, *property_, reference);
+      out.natural(slot.needs.size());
+      for (const Need& need : slot.needs) {
+        out.natural(need.lane);
+        out.natural(need.count);
+      }
+    }
+  }
+}
+
+void Window::load(ByteReader& in, Instant reference) {
+  clear();
+  closes_.ticks = in.near(Moment::at(reference).ticks);
+  for (size_t lanes = in.below(kMostHosts + 1); lanes > 0; --lanes) {
+    add_lane();
+    Lane& lane = lanes_[lane_count_ - 1];
+    lane.first = static_cast<uint32_t>(in.natural());
+    lane.slots.resize(in.count());
+    for (Slot& slot : lane.slots) {
+      slot.event = Event::load(in, *property_, reference);
+      lane.track = property_->letters()[slot.event.letter].track;
+      slot.needs.resize(in.count());
+      for (Need& need : slot.needs) need = {in.below(kMostLanes), static_cast<uint32_t>(in.natural())};
+    }
+  }
+}
+
+}  // namespace skewmon::internal

@@ -1,0 +1,120 @@
+#include "zone/zone.h"
+
+#include <algorithm>
+
+namespace skewmon::internal {
+
+Zone Zone::everything(ClockId size) {
+  Zone zone(size, Bound::none());
+  for (ClockId clock = 0; clock < size; ++clock)
+    zone.cell(0, clock) = zone.cell(clock, clock) = Bound::at_most(0);
+  return zone;
+}
+
+bool Zone::includes(const Zone& other) const {
+  return std::equal(cells_.begin(), cells_.end(), other.cells_.begin(), std::greater_equal<>());
+}
+
+Guard Zone::guard() const {
+  // Bounds on single clocks go first: they read best, and imply most diagonals.
+  Guard kept;
+  Zone carved = everything(size_);
+  for (const bool diagonal : {false, true}) {
+    for (ClockId left = 0; left < size_; ++left) {
+      for (ClockId right = 0; right < size_; ++right) {
+        const Constraint constraint{left, right, bound(left, right)};
+        if (constraint.is_diagonal() != diagonal || carved.implies(constraint)) continue;
+        if (carved.constrain(constraint)) kept.push_back(constraint);
+      }
+    }
+  }
+  for (size_t i = kept.size(); i-- > 0;) {
+    Guard others = kept;
+    others.erase(others.begin() + static_cast<ptrdiff_t>(i));
+    Zone without = everything(size_);
+    if (without.constrain(others) && without.implies(kept[i])) kept = others;
+  }
+  return kept;
+}
+
+bool Zone::constrain(const Constraint& constraint) {
+  if (implies(constraint)) return true;
+  if (!allows(constraint)) return false;
+  // Only paths through the new bound can be shorter. Its column and row stay as they are, since no cycle is
+  // negative, so updating in place is safe.
+  const ClockId size = size_;
+  Bound* const cells = cells_.data();
+  const Bound* const onward = cells + size_t{constraint.right} * size;
+  for (ClockId from = 0; from < size; ++from) {
+    Bound* const row = cells + size_t{from} * size;
+    const Bound through = row[constraint.left] + constraint.bound;
+    if (through >= row[constraint.right]) continue;
+    for (ClockId to = 0; to < size; ++to) row[to] = std::min(row[to], through + onward[to]);
+  }
+  return true;
+}
+
+bool Zone::constrain(const Guard& guard) {
+  return std::all_of(guard.begin(), guard.end(), [this](const Constraint& c) { return constrain(c); });
+}
+
+bool Zone::intersect(const Zone& other) {
+  for (ClockId left = 0; left < size_; ++left) {
+    for (ClockId right = 0; right < size_; ++right) {
+      if (!constrain(Constraint{left, right, other.bound(left, right)})) return false;
+    }
+  }
+  return true;
+}
+
+void Zone::elapse() {
+  for (ClockId clock = 1; clock < size_; ++clock) cell(clock, 0) = Bound::none();
+}
+
+void Zone::rewind() {
+  for (ClockId clock = 1; clock < size_; ++clock) {
+    Bound lowest = Bound::at_most(0);
+    for (ClockId other = 1; other < size_; ++other) lowest = std::min(lowest, bound(other, clock));
+    cell(0, clock) = lowest;
+  }
+}
+
+bool Zone::rewind_strictly() {
+  rewind();
+  Guard short_of_the_end;
+  for (ClockId clock = 1; clock < size_; ++clock) {
+    const Bound upper = bound(clock, 0);
+    if (!upper.is_none()) short_of_the_end.push_back({clock, 0, Bound::below(upper.value())});
+  }
+  return constrain(short_of_the_end);
+}
+
+void Zone::reset(ClockId clock) {
+  for (ClockId other = 0; other < size_; ++other) {
+    cell(clock, other) = bound(0, other);
+    cell(other, clock) = bound(other, 0);
+  }
+  cell(clock, clock) = Bound::at_most(0);
+}
+
+void Zone::forget(ClockId clock) {
+  for (ClockId other = 0; other < size_; ++other) {
+    cell(clock, other) = Bound::none();
+    cell(other, clock) = bound(other, 0);
+  }
+  cell(clock, clock) = Bound::at_most(0);
+}
+
+void Zone::shift(ClockId clock, int64_t amount) {
+  for (ClockId other = 0; other < size_; ++other) {
+    if (other == clock) continue;
+    cell(clock, other) = bound(clock, other) + Bound::at_most(amount);
+    cell(other, clock) = bound(other, clock) + Bound::at_most(-amount);
+  }
+}
+
+void Zone::enclose(const Zone& other) {
+  for (size_t i = 0; i < cells_.size(); ++i) cells_[i] = std::max(cells_[i], other.cells_[i]);
+}
+
+}  // namespace skewmon::internal

@@ -1,0 +1,62 @@
+// A zone is a convex set of clock valuations, held as a difference-bound matrix. A Zone is always tight
+// (each bound is the least that the others imply) and never empty: an operation that would empty it returns
+// false, after which the zone may only be assigned to or destroyed.
+#pragma once
+
+#include <absl/container/inlined_vector.h>
+
+#include <span>
+
+#include "zone/bound.h"
+
+namespace skewmon::internal {
+
+class Zone {
+ public:
+  // `size` counts the clocks and the constant zero.
+  static Zone zero(ClockId size) { return {size, Bound::at_most(0)}; }
+  static Zone everything(ClockId size);
+
+  [[nodiscard]] ClockId size() const { return size_; }
+  [[nodiscard]] Bound bound(ClockId left, ClockId right) const { return cells_[left * size_ + right]; }
+  // For storage. Whoever writes them must leave the matrix tight.
+  [[nodiscard]] std::span<Bound> cells() { return {cells_.data(), cells_.size()}; }
+  [[nodiscard]] std::span<const Bound> cells() const { return {cells_.data(), cells_.size()}; }
+
+  [[nodiscard]] bool implies(const Constraint& c) const { return bound(c.left, c.right) <= c.bound; }
+  [[nodiscard]] bool allows(const Constraint& c) const {
+    return c.bound + bound(c.right, c.left) >= Bound::at_most(0);
+  }
+  [[nodiscard]] bool includes(const Zone& other) const;
+  // A short conjunction that carves this zone out of everything(). Needs clocks that are never negative.
+  [[nodiscard]] Guard guard() const;
+
+  [[nodiscard]] bool constrain(const Constraint& constraint);
+  [[nodiscard]] bool constrain(const Guard& guard);
+  [[nodiscard]] bool intersect(const Zone& other);
+
+  // Adds every valuation that a delay leads to.
+  void elapse();
+  // Adds every valuation that leads here by a delay.
+  void rewind();
+  // Keeps just the valuations that lead here by a delay above zero.
+  [[nodiscard]] bool rewind_strictly();
+  void reset(ClockId clock);
+  // Lets the clock take any value that is not negative.
+  void forget(ClockId clock);
+  void shift(ClockId clock, int64_t amount);
+  // Grows to the least zone that also includes `other`.
+  void enclose(const Zone& other);
+
+  friend bool operator==(const Zone&, const Zone&) = default;
+
+ private:
+  Zone(ClockId size, Bound fill) : size_(size), cells_(size_t{size} * size, fill) {}
+
+  Bound& cell(ClockId left, ClockId right) { return cells_[left * size_ + right]; }
+
+  ClockId size_;
+  absl::InlinedVector<Bound, 16> cells_;  // two clocks and the date need no allocation
+};
+
+}  // namespace skewmon::internal
