@@ -1,0 +1,55 @@
+// Reads stamps as people's files spell them, and refuses a spelling that has two meanings.
+#pragma once
+
+#include <absl/time/time.h>
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "time/time.h"
+
+namespace skewmon::internal {
+
+struct StampStyle {
+  Duration unit = kSecond;  // of bare numbers
+  std::string format;       // as for strftime; empty for the common spellings
+  std::string zone;         // of times without an offset; empty to refuse them
+  int year = 0;             // for a format that has none
+};
+
+// A name from the time-zone database, or an offset such as "+02:00". Throws InputError.
+std::string checked_time_zone(const std::string& name);
+
+class StampParser {
+ public:
+  // Both throw InputError.
+  explicit StampParser(StampStyle style);
+  [[nodiscard]] Instant parse(std::string_view text) const {
+    // Most stamps are whole numbers.
+    if (plain_numbers_ && !text.empty() && text.size() < 19) {
+      Instant stamp;
+      size_t digits = 0;
+      for (; digits < text.size() && text[digits] >= '0' && text[digits] <= '9'; ++digits) {
+        stamp.ns = stamp.ns * 10 + (text[digits] - '0');
+      }
+      if (digits == text.size() && stamp.ns <= largest_number_) return {stamp.ns * style_.unit.ns};
+    }
+    return parse_any(text);
+  }
+
+ private:
+  [[nodiscard]] Instant parse_any(std::string_view text) const;
+  [[nodiscard]] Instant parse_formatted(std::string_view text) const;
+  [[nodiscard]] Instant parse_spelled(std::string_view text) const;
+  [[nodiscard]] absl::Time place(absl::Time wall_clock, std::string_view text) const;
+
+  StampStyle style_;
+  std::string format_;  // as Abseil takes it
+  bool format_has_offset_ = false;
+  bool plain_numbers_;
+  int64_t largest_number_;
+  std::optional<absl::TimeZone> zone_;
+};
+
+}  // namespace skewmon::internal

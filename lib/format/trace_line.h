@@ -1,0 +1,35 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include "time/time.h"
+
+namespace skewmon::internal {
+
+// One line of a trace, in any format. Its text is valid until the parser's next line.
+struct TraceLine {
+  std::string_view host;    // empty: the action's owner or, with no action, every host
+  std::string_view action;  // empty for a heartbeat
+  std::string_view key;
+  std::optional<Instant> stamp;
+  // A heartbeat that leaves its own stamp open to further events.
+  bool leaves_stamp_open = false;
+};
+
+class LineParser {
+ public:
+  LineParser() = default;
+  LineParser(const LineParser&) = delete;
+  LineParser& operator=(const LineParser&) = delete;
+  LineParser(LineParser&&) = delete;
+  LineParser& operator=(LineParser&&) = delete;
+  virtual ~LineParser() = default;
+
+  // False for a line that holds nothing. `line` has LineReader's padding. Throws InputError, without a place.
+  virtual bool parse(std::string_view line, TraceLine& out) = 0;
+  // Throws InputError when the input must not end here.
+  virtual void finish() {}
+};
+
+}  // namespace skewmon::internal

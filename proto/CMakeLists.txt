@@ -1,0 +1,7 @@
+file(GLOB_RECURSE definitions CONFIGURE_DEPENDS *.proto)
+add_library(skewmon_proto STATIC ${definitions})
+protobuf_generate(TARGET skewmon_proto IMPORT_DIRS ${CMAKE_CURRENT_SOURCE_DIR})
+target_include_directories(skewmon_proto SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_DIR})
+set_target_properties(skewmon_proto PROPERTIES UNITY_BUILD OFF)
+target_compile_options(skewmon_proto PRIVATE -w)
+target_link_libraries(skewmon_proto PUBLIC protobuf::libprotobuf-lite)
