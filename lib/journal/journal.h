@@ -1,0 +1,91 @@
+// A daemon's durable state, in one SQLite file. Writes gather in a transaction until commit(), so a crash
+// leaves the state of some earlier commit, whole. Every value has a checksum, because SQLite itself does not
+// notice damage inside one.
+#pragma once
+
+#include <absl/functional/function_ref.h>
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <unordered_map>
+
+struct sqlite3;
+struct sqlite3_stmt;
+
+namespace skewmon::internal {
+
+// After this, nothing since the last commit may be taken as stored.
+class StorageError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+// Every method throws StorageError.
+class Journal {
+ public:
+  static constexpr int kFormatVersion = 1;
+
+  struct Extent {
+    uint64_t last = 0;  // 0 when there is no row
+    uint64_t bytes = 0;
+  };
+
+  // With `survive_power_cut`, each commit waits for the disk.
+  Journal(const std::string& path, bool survive_power_cut);
+
+  // Named values.
+  [[nodiscard]] std::optional<std::string> get(std::string_view name);
+  void put(std::string_view name, std::string_view value);
+  void erase(std::string_view name);
+  void for_each(std::string_view prefix, absl::FunctionRef<void(std::string_view, std::string_view)> visit);
+
+  // Named logs of numbered rows.
+  void put_row(std::string_view log, uint64_t row, std::string_view value);
+  // Visits the rows above `after`, in order, while `visit` returns true. It must not write to this log.
+  void read_rows(std::string_view log, uint64_t after,
+                 absl::FunctionRef<bool(uint64_t, std::string_view)> visit);
+  // These two take the rows up to `through`.
+  void trim_rows(std::string_view log, uint64_t through = INT64_MAX);
+  [[nodiscard]] Extent extent(std::string_view log, uint64_t through = INT64_MAX);
+  // The first and last row, without the cost of a visit to each. 0 when there is none.
+  [[nodiscard]] std::pair<uint64_t, uint64_t> ends(std::string_view log);
+
+  [[nodiscard]] bool has_changes() const { return in_transaction_; }
+  void commit();
+  void roll_back();
+
+  [[noreturn]] void damaged(const std::string& detail) const;
+
+ private:
+  class Query;
+
+  void check_format();
+  void begin();
+  [[noreturn]] void fail(int code) const;
+
+  std::string path_;
+  std::unique_ptr<sqlite3, int (*)(sqlite3*)> database_;
+  // By the address of their SQL.
+  std::unordered_map<const char*, std::unique_ptr<sqlite3_stmt, int (*)(sqlite3_stmt*)>> statements_;
+  bool in_transaction_ = false;
+};
+
+// For Protobuf messages.
+template <typename Message>
+Message parse_stored(const Journal& journal, std::string_view bytes) {
+  Message message;
+  if (!message.ParseFromArray(bytes.data(), static_cast<int>(bytes.size())))
+    journal.damaged("a record cannot be read");
+  return message;
+}
+
+template <typename Message>
+Message load_stored(Journal& journal, std::string_view name) {
+  return parse_stored<Message>(journal, journal.get(name).value_or(""));
+}
+
+}  // namespace skewmon::internal

@@ -1,0 +1,38 @@
+// Says when a host that this daemon depends on has gone quiet, and when it is back.
+#pragma once
+
+#include <map>
+
+#include "node/now.h"
+#include "node/stream.h"
+
+namespace skewmon::internal {
+
+class SilenceWatch {
+ public:
+  SilenceWatch(const Streams& streams, VerdictLog& verdicts, std::shared_ptr<const Hosts> hosts)
+      : streams_(streams), verdicts_(verdicts), hosts_(std::move(hosts)) {}
+
+  // By host, how long it may be quiet.
+  void watch(const std::map<HostId, Duration>& allowed, Now now);
+  void note_life(HostId host, Now now);
+  // This daemon was away itself, so others get their time afresh.
+  void excuse_all(Now now);
+  void check(Now now);
+
+  [[nodiscard]] v1::Status::Host::Link link(HostId host) const;
+
+ private:
+  struct Watched {
+    Duration allowed;
+    Duration last_life;  // steady
+    v1::Status::Host::Link link = v1::Status::Host::LINK_WAITING;
+  };
+
+  const Streams& streams_;
+  VerdictLog& verdicts_;
+  std::shared_ptr<const Hosts> hosts_;
+  std::map<HostId, Watched> watched_;
+};
+
+}  // namespace skewmon::internal
