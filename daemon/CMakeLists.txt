@@ -1,0 +1,20 @@
+find_package(CLI11 REQUIRED)
+find_package(prometheus-cpp REQUIRED)
+find_package(spdlog REQUIRED)
+pkg_check_modules(HTTPLIB REQUIRED IMPORTED_TARGET cpp-httplib)
+pkg_check_modules(SYSTEMD REQUIRED IMPORTED_TARGET libsystemd)
+
+# The page goes into the program, so that a report needs no other file.
+foreach(part html css js)
+  file(READ web/page.${part} PAGE_${part})
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS web/page.${part})
+endforeach()
+configure_file(web/page_text.h.in web/page_text.h @ONLY)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+add_executable(skewmon ${sources})
+set_target_properties(skewmon PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+target_include_directories(skewmon PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${CMAKE_CURRENT_BINARY_DIR})
+target_link_libraries(skewmon PRIVATE
+  skewmon_node skewmon_client CLI11::CLI11 prometheus-cpp::core spdlog::spdlog PkgConfig::HTTPLIB PkgConfig::SYSTEMD)
+target_link_options(skewmon PRIVATE LINKER:--as-needed)

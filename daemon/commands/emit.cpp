@@ -1,0 +1,92 @@
+#include <poll.h>
+
+#include "base/text.h"
+#include "client/connection.h"
+#include "commands/commands.h"
+#include "commands/flags.h"
+#include "commands/line_feeder.h"
+#include "format/line_parsers.h"
+#include "format/line_reader.h"
+#include "terminal.h"
+#include "time/time_text.h"
+
+namespace skewmon::internal {
+namespace {
+
+// Up to this, reaching the daemon is part of the delay that the skew covers.
+constexpr Duration kUsualHandshake = 100 * kMillisecond;
+
+// An event that had to wait for the daemon keeps its date, unless monitoring only began meanwhile.
+Duration happened_at(Duration invoked, const v1::Description& daemon) {
+  const Duration now = steady_now();
+  if (now - invoked <= kUsualHandshake || daemon.replay()) return now;
+  if (now - invoked <= Duration{daemon.monitored_for_ns()}) return invoked;
+  warn("monitoring began after this command did, so the event is dated " +
+       to_text((now - invoked).ns / kMillisecond.ns * kMillisecond) + " late");
+  return now;
+}
+
+std::optional<size_t> read_stdin_if_ready(char* into, size_t size) {
+  pollfd input{STDIN_FILENO, POLLIN, 0};
+  if (poll(&input, 1, 0) <= 0) return std::nullopt;
+  const ssize_t count = read(STDIN_FILENO, into, size);
+  if (count >= 0) return static_cast<size_t>(count);
+  if (errno == EINTR || errno == EAGAIN) return std::nullopt;
+  throw std::runtime_error("cannot read standard input: " + last_os_error());
+}
+
+void feed_stdin(LineFeeder& feeder, const StampStyle& style, std::optional<Duration> first_read_at) {
+  Duration read_at;
+  LineReader lines("standard input", [&](char* into, size_t size) {
+    const std::optional<size_t> count = read_stdin_if_ready(into, size);
+    read_at = std::exchange(first_read_at, std::nullopt).value_or(steady_now());
+    return count;
+  });
+  const std::unique_ptr<LineParser> parser = json_parser(style);
+  while (!lines.at_end()) {
+    std::optional<std::string_view> text;
+    try {
+      text = lines.next();
+    } catch (const InputError& error) {
+      feeder.refuse({}, error.what());
+      continue;
+    }
+    try {
+      if (TraceLine line; text && parser->parse(*text, line)) feeder.add(line, lines.source(), read_at);
+    } catch (const InputError& error) {
+      feeder.refuse(lines.source(), error.what());
+    }
+    if (text && !feeder.is_full()) continue;
+    feeder.send(text.has_value());
+    while (!feeder.has_room()) feeder.wait_impatiently();
+    if (!text && !lines.at_end()) feeder.wait_impatiently(STDIN_FILENO);
+  }
+}
+
+}  // namespace
+
+int emit_command(const EmitArguments& arguments) {
+  if (arguments.action.empty() && !arguments.from_stdin) {
+    throw InputError("nothing to emit; give an action, --stdin or --follow, as `skewmon emit --help` shows");
+  }
+  const Duration invoked = steady_now();
+  const std::shared_ptr<zmq::context_t> context = shared_context();
+  const v1::Description daemon = describe_daemon(arguments.directory);
+  const StampStyle style{{daemon.time_unit_ns()}, {}, daemon.time_zone()};
+  LineFeeder feeder(arguments.directory, daemon, {}, arguments.json);
+  if (arguments.from_stdin) {
+    feed_stdin(feeder, style, happened_at(invoked, daemon));
+  } else {
+    TraceLine line{{}, arguments.action, arguments.key, std::nullopt};
+    if (!arguments.time.empty()) {
+      line.stamp = read_flag("--time", arguments.time,
+                             [&](const std::string& text) { return StampParser(style).parse(text); });
+    }
+    feeder.add(line, {}, line.stamp ? invoked : happened_at(invoked, daemon));
+  }
+  feeder.send(false);
+  while (!feeder.is_idle()) feeder.wait_impatiently();
+  return feeder.finish();
+}
+
+}  // namespace skewmon::internal

@@ -1,0 +1,136 @@
+// `emit --follow`. The place in each log is journalled with its events, so a follower that is restarted
+// neither skips a line nor sends one twice.
+#include <fmt/core.h>
+
+#include <filesystem>
+#include <list>
+#include <set>
+
+#include "base/hash.h"
+#include "base/text.h"
+#include "client/connection.h"
+#include "commands/commands.h"
+#include "commands/growing_file.h"
+#include "commands/line_feeder.h"
+#include "format/config.h"
+#include "format/line_parsers.h"
+#include "signals.h"
+#include "terminal.h"
+
+namespace skewmon::internal {
+namespace {
+
+constexpr Duration kLookEvery = 10 * kMillisecond;
+// Lines of one log, before the others get their turn.
+constexpr size_t kLinesPerTurn = 16'384;
+
+std::string session_of(const std::string& path) {
+  return fmt::format("follow {:016x}",
+                     stable_hash(std::filesystem::absolute(path).lexically_normal().string()));
+}
+
+class Follower {
+ public:
+  Follower(const std::string& path, const EmitArguments& arguments, const Config& config, RuleCounts& counts)
+      : daemon_(describe_daemon(arguments.directory, session_of(path))),
+        hosts_(config.hosts),
+        file_(path, daemon_.bookmark()),
+        parser_(log_parser(config.rules, counts)),
+        feeder_(arguments.directory, daemon_, session_of(path), arguments.json) {
+    if (daemon_.replay()) return;
+    const Instant now{fetch_status(arguments.directory).now_ns()};
+    monitored_from_ = now - std::max(Duration{daemon_.monitored_for_ns()}, Duration{daemon_.lateness_ns()});
+  }
+
+  // Returns true when the log has more to read at once.
+  bool take_turn() {
+    feeder_.wait({});
+    bool more = true;
+    for (size_t lines = 0; more && lines < kLinesPerTurn && feeder_.has_room(); ++lines) {
+      more = read_line();
+      if (feeder_.is_full()) feeder_.send(true, file_.bookmark());
+    }
+    feeder_.send(false, file_.bookmark());
+    return more && feeder_.has_room();
+  }
+
+  int finish() {
+    while (!feeder_.is_idle()) feeder_.wait_impatiently();
+    if (passed_over_ > 0)
+      tell(fmt::format("passed over {} of other hosts, or from before monitoring began",
+                       count_of(passed_over_, "line")));
+    return feeder_.finish();
+  }
+
+ private:
+  bool read_line() {
+    Source source;
+    try {
+      const std::optional<std::string_view> text = file_.next();
+      if (!text) return false;
+      source = file_.source();
+      TraceLine line;
+      if (!parser_->parse(*text, line)) return true;
+      if (is_foreign(line) || line.stamp < monitored_from_) {
+        ++passed_over_;
+      } else {
+        feeder_.add(line, source, steady_now());
+      }
+    } catch (const InputError& error) {
+      feeder_.refuse(source, error.what());
+    }
+    return true;
+  }
+
+  // A log may hold the lines of several hosts. Each host's own follower takes its share.
+  [[nodiscard]] bool is_foreign(const TraceLine& line) const {
+    if (!line.host.empty()) return (*hosts_)[hosts_->host_named(line.host)].name != daemon_.host();
+    const std::vector<ActionId> actions = hosts_->resolve(line.action);
+    return std::none_of(actions.begin(), actions.end(),
+                        [&](ActionId id) { return (*hosts_)[hosts_->owner(id)].name == daemon_.host(); });
+  }
+
+  v1::Description daemon_;
+  std::shared_ptr<const Hosts> hosts_;
+  GrowingFile file_;
+  std::unique_ptr<LineParser> parser_;
+  LineFeeder feeder_;
+  std::optional<Instant> monitored_from_;
+  uint64_t passed_over_ = 0;
+};
+
+}  // namespace
+
+int follow_command(const EmitArguments& arguments) {
+  const Signals signals{SIGINT, SIGTERM};
+  const std::shared_ptr<zmq::context_t> context = shared_context();
+  const v1::Description daemon = describe_daemon(arguments.directory);
+  const Config config = load_config(arguments.config.empty() ? daemon.config() : arguments.config);
+  if (config.rules.empty())
+    Source{config.path}.fail("following a log needs a [[rule]], and the file has none");
+  if (!daemon.replay() && daemon.lateness_ns() == 0) {
+    throw InputError(fmt::format(
+        "a line is read later than it happened, so host {} needs a `lateness`, such as \"2s\"; add it, and "
+        "reload the daemon",
+        quote(daemon.host())));
+  }
+  RuleCounts counts;
+  std::list<Follower> followers;
+  std::set<std::string> sessions;
+  for (const std::string& path : arguments.follow) {
+    if (sessions.insert(session_of(path)).second) followers.emplace_back(path, arguments, config, counts);
+  }
+  for (bool stopping = false; !stopping;) {
+    stopping = signals.take() != 0;
+    bool more = false;
+    for (Follower& follower : followers) more |= follower.take_turn();
+    zmq::pollitem_t item{nullptr, signals.fd(), ZMQ_POLLIN, 0};
+    if (!more && !stopping) wait_for(&item, 1, kLookEvery);
+  }
+  int code = 0;
+  for (Follower& follower : followers) code = std::max(code, follower.finish());
+  for (const std::string& line : rule_count_lines(config.rules, counts)) tell(line);
+  return code;
+}
+
+}  // namespace skewmon::internal

@@ -1,0 +1,42 @@
+// The lines of a log that is still being written, across rotation by renaming or by truncating.
+#pragma once
+
+#include <sys/types.h>
+
+#include "format/line_reader.h"
+
+namespace skewmon::internal {
+
+class GrowingFile {
+ public:
+  // Starts after the line that `bookmark` names, or with an empty one at the first line.
+  GrowingFile(std::string path, const std::string& bookmark);
+  GrowingFile(const GrowingFile&) = delete;
+  GrowingFile& operator=(const GrowingFile&) = delete;
+  GrowingFile(GrowingFile&&) = delete;
+  GrowingFile& operator=(GrowingFile&&) = delete;
+  ~GrowingFile() = default;
+
+  // Empty while there is no whole new line. Throws InputError for a line that is too long.
+  std::optional<std::string_view> next();
+  [[nodiscard]] Source source() const { return lines_ ? lines_->source() : Source{path_}; }
+  // Names the line that next() last returned.
+  [[nodiscard]] std::string bookmark() const;
+
+ private:
+  void open(const std::string& path);
+  void resume(const std::string& bookmark);
+  std::optional<size_t> read(char* into, size_t size);
+  [[nodiscard]] bool was_truncated() const;
+  [[nodiscard]] bool was_replaced() const;
+
+  std::string path_;
+  FileDescriptor file_;
+  ino_t inode_ = 0;
+  off_t offset_ = 0;
+  std::string tail_;  // the last bytes read, which a truncation changes
+  std::optional<LineReader> lines_;
+  uint64_t first_line_hash_ = 0;
+};
+
+}  // namespace skewmon::internal

@@ -1,0 +1,97 @@
+#include "commands/line_feeder.h"
+
+#include <fmt/core.h>
+
+#include "format/json_writer.h"
+#include "terminal.h"
+#include "time/event_checks.h"
+
+namespace skewmon::internal {
+
+LineFeeder::LineFeeder(std::string directory, const v1::Description& daemon, const std::string& session,
+                       bool json)
+    : directory_(std::move(directory)),
+      host_(daemon.host()),
+      json_(json),
+      pusher_(directory_, session, daemon.last_number()) {}
+
+void LineFeeder::add(const TraceLine& line, const Source& source, Duration read_at) {
+  if (!line.host.empty() && line.host != host_) {
+    throw InputError(fmt::format(
+        "the line is of host {}, but this is the daemon of {}; give each daemon its own host's lines",
+        quote(line.host), quote(host_)));
+  }
+  if (!line.action.empty()) check_action_text(line.action);
+  check_key(line.key);
+  v1::Event& event = *open_.add_events();
+  event.mutable_action()->assign(line.action);
+  event.mutable_key()->assign(line.key);
+  if (line.stamp) event.set_stamp_ns(line.stamp->ns);
+  read_at_.push_back(read_at);
+  sources_.push_back(source);
+}
+
+void LineFeeder::refuse(const Source& source, const std::string& reason) {
+  ++refused_;
+  tell("error: " + printable(source.locate(reason)));
+  if (!json_) return;
+  JsonWriter json;
+  json.object([&] {
+    json.text("refused", reason);
+    json.text_if_any("file", source.file);
+    if (source.line != 0) json.count("line", source.line);
+  });
+  print(json.str() + "\n");
+  flush_output();
+}
+
+void LineFeeder::send(bool more, const std::string& bookmark) {
+  if (open_.events().empty()) return;
+  const Duration now = steady_now();
+  open_.set_sent_monotonic_ns(now.ns);
+  for (int index = 0; index < open_.events_size(); ++index) {
+    open_.mutable_events(index)->set_age_ns(static_cast<uint64_t>((now - read_at_[index]).ns));
+  }
+  read_at_.clear();
+  open_.set_more(more);
+  open_.set_bookmark(bookmark);
+  pusher_.send(std::exchange(open_, pusher_.blank()));
+}
+
+void LineFeeder::wait(Duration timeout, int wake_fd) {
+  const auto take = [this](const v1::Push& push, const v1::PushResult& result) {
+    const auto is_event = [](const v1::Event& event) { return !event.action().empty(); };
+    accepted_ += static_cast<uint64_t>(std::count_if(push.events().begin(), push.events().end(), is_event));
+    for (const v1::PushResult::Refusal& refusal : result.refusals()) {
+      accepted_ -= is_event(push.events(static_cast<int>(refusal.event()))) ? 1 : 0;
+      refuse(sources_[refusal.event()], refusal.reason());
+    }
+    sources_.erase(sources_.begin(), sources_.begin() + push.events_size());
+  };
+  pusher_.wait(timeout, take, wake_fd);
+}
+
+void LineFeeder::wait_impatiently(int wake_fd) {
+  wait(is_idle() ? kMinute : kPatience - pusher_.stalled_for(), wake_fd);
+  if (pusher_.stalled_for() < kPatience) return;
+  const std::string from =
+      sources_.front().file.empty() ? "the event" : "the events from " + sources_.front().text() + " on";
+  throw std::runtime_error(Unreachable(directory_).what() +
+                           fmt::format(". It has not acknowledged {}", from));
+}
+
+int LineFeeder::finish() const {
+  if (json_) {
+    JsonWriter json;
+    json.object([&] {
+      json.count("accepted_events", accepted_);
+      json.count("refused_events", refused_);
+    });
+    print(json.str() + "\n");
+  }
+  if (refused_ > 0 && refused_ + accepted_ > 1)
+    tell(fmt::format("{} accepted, {} refused", count_of(accepted_, "event"), refused_));
+  return refused_ == 0 ? 0 : 2;
+}
+
+}  // namespace skewmon::internal

@@ -1,0 +1,52 @@
+// The daemon's one loop: wait, hand the node what has come, let it step, and only then answer.
+#pragma once
+
+#include "server/local_sockets.h"
+#include "server/peer_sockets.h"
+#include "signals.h"
+#include "web/http_server.h"
+
+namespace skewmon::internal {
+
+struct ServerOptions {
+  std::string directory;
+  std::string key_file;
+  Duration clock_offset;
+  bool replay = false;
+};
+
+class Server {
+ public:
+  Server(const Config& config, HostId self, const ServerOptions& options);
+  Server(const Server&) = delete;
+  Server& operator=(const Server&) = delete;
+  Server(Server&&) = delete;
+  Server& operator=(Server&&) = delete;
+  ~Server() { directory_.remove_sockets(); }
+
+  // Until SIGTERM or SIGINT.
+  void run();
+
+ private:
+  bool turn();
+  void wait();
+  void reload();
+  Now tick();
+
+  HostId self_;
+  Duration clock_offset_;
+  Signals signals_{SIGTERM, SIGINT, SIGHUP};
+  Directory directory_;
+  std::shared_ptr<zmq::context_t> context_;
+  PeerSockets peers_;
+  std::unique_ptr<HttpServer> http_;
+  Journal journal_;
+  Node node_;
+  LocalSockets local_;
+  FileDescriptor timer_;
+  Duration timer_set_for_;
+  bool has_stepped_ = false;
+  std::vector<zmq::pollitem_t> items_;
+};
+
+}  // namespace skewmon::internal

@@ -1,0 +1,10 @@
+#!/usr/bin/env bash
+# Builds everything, installing what is missing, and runs every test. Arguments go to CMake.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+# shellcheck source=deploy/packages.sh
+source deploy/packages.sh
+
+install_missing python3 python3-protobuf python3-zmq iproute2 graphviz
+deploy/build.sh --tests "$@"
+ctest --test-dir build --parallel "$(nproc)" --output-on-failure --no-tests=error

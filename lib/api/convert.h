@@ -1,0 +1,20 @@
+#pragma once
+
+#include <skewmon/verdict.h>
+
+#include "skewmon/v1/verdict.pb.h"
+
+namespace skewmon::internal {
+
+inline skewmon::Verdict to_public(const v1::Verdict& verdict) {
+  skewmon::Verdict out;
+  out.property = verdict.property();
+  out.key = verdict.key();
+  out.kind = static_cast<skewmon::VerdictKind>(verdict.kind());
+  out.at = Time(std::chrono::nanoseconds(verdict.at_ns()));
+  out.reason = verdict.explanation().reason();
+  for (const v1::Caveat& caveat : verdict.caveats()) out.caveats.push_back(caveat.message());
+  return out;
+}
+
+}  // namespace skewmon::internal

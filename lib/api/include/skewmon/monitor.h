@@ -1,0 +1,37 @@
+// The monitor inside your own program, with no daemon, thread or clock. Link skewmon::monitor.
+#pragma once
+
+#include <skewmon/verdict.h>
+
+#include <memory>
+#include <optional>
+#include <string_view>
+
+namespace skewmon {
+
+// For one thread at a time. Bad input throws std::runtime_error and changes nothing.
+class SKEWMON_API Monitor {
+ public:
+  // `toml` is the text of a cluster's file. `origin` is needed when the file has none, and overrides it.
+  explicit Monitor(std::string_view toml, std::optional<Time> origin = {});
+  Monitor(const Monitor&) = delete;
+  Monitor& operator=(const Monitor&) = delete;
+  Monitor(Monitor&&) noexcept;
+  Monitor& operator=(Monitor&&) noexcept;
+  ~Monitor();
+
+  // Each host's events and heartbeats come in the order of its stamps.
+  void event(std::string_view host, std::string_view action, Time stamp, std::string_view key = {});
+  // Promises that all the host's later events have stamps above this one.
+  void heartbeat(std::string_view host, Time stamp);
+
+  // The verdicts that have become known since the last call. Events wait in memory until it is called.
+  // Throws, once, when a property has had to pass over keys for its `max_keys`; later calls go on.
+  std::vector<Verdict> verdicts();
+
+ private:
+  struct Impl;
+  std::unique_ptr<Impl> impl_;
+};
+
+}  // namespace skewmon

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#define SKEWMON_API __attribute__((visibility("default")))
+
+namespace skewmon {
+
+using Time = std::chrono::time_point<std::chrono::system_clock, std::chrono::nanoseconds>;
+
+enum class VerdictKind { kPossiblyTrue = 1, kPossiblyFalse, kTrue, kFalse, kInconclusive };
+
+// As the command line prints it: "possibly_true", "false" and so on.
+inline const char* to_string(VerdictKind kind) {
+  switch (kind) {
+    case VerdictKind::kPossiblyTrue:
+      return "possibly_true";
+    case VerdictKind::kPossiblyFalse:
+      return "possibly_false";
+    case VerdictKind::kTrue:
+      return "true";
+    case VerdictKind::kFalse:
+      return "false";
+    case VerdictKind::kInconclusive:
+      return "inconclusive";
+  }
+  return "unknown";
+}
+
+struct Verdict {
+  std::string property;
+  std::string key;  // empty unless the property is per key
+  VerdictKind kind = VerdictKind::kInconclusive;
+  Time at;
+  std::string reason;                // empty for true and possibly_true
+  std::vector<std::string> caveats;  // reasons to trust it less
+};
+
+}  // namespace skewmon
