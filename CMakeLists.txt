@@ -8,6 +8,7 @@ option(SKEWMON_PROGRAM "Build the skewmon program, not just the libraries" ${PRO
 option(SKEWMON_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(SKEWMON_WERROR "Treat warnings as errors" OFF)
 option(SKEWMON_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(SKEWMON_FUZZ "Link the fuzz targets with libFuzzer" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)

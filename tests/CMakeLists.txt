@@ -1,3 +1,40 @@
+find_package(GTest REQUIRED)
+
+add_library(test_support STATIC support/scenario.cpp support/naive_model.cpp support/virtual_cluster.cpp fuzz/targets.cpp)
+target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(test_support PUBLIC SKEWMON_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_link_libraries(test_support PUBLIC skewmon_node)
+
+function(skewmon_tests name)
+  list(TRANSFORM ARGN APPEND /*_test.cpp)
+  file(GLOB sources CONFIGURE_DEPENDS ${ARGN})
+  add_executable(${name} ${sources})
+  # Optimising GoogleTest's macros costs more time than the tests take to run.
+  target_compile_options(${name} PRIVATE -O0)
+  target_link_libraries(${name} PRIVATE test_support GTest::gmock GTest::gtest_main)
+  add_test(NAME ${name} COMMAND ${name})
+endfunction()
+
+skewmon_tests(core_tests time zone property monitor)
+skewmon_tests(format_tests format)
+skewmon_tests(node_tests node fuzz)
+
+add_executable(simulate simulation/main.cpp simulation/simulation.cpp)
+target_link_libraries(simulate PRIVATE test_support)
+add_test(NAME simulation COMMAND simulate 0 300)
+
+if(SKEWMON_FUZZ)
+  add_executable(fuzz fuzz/main.cpp)
+  target_link_options(fuzz PRIVATE -fsanitize=fuzzer)
+else()
+  add_library(fuzz OBJECT fuzz/main.cpp)
+endif()
+target_link_libraries(fuzz PRIVATE test_support)
+
+if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/api/CMakeLists.txt)
+  add_subdirectory(api)
+endif()
+
 # Debian's Python, since that is the one its packages install for.
 find_program(SKEWMON_PYTHON python3 HINTS /usr/bin REQUIRED)
 file(GLOB system_tests CONFIGURE_DEPENDS system/test_*.py)

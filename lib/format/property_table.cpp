@@ -117,7 +117,7 @@ Automaton read_pattern(const TomlTable& table, const Hosts& hosts, bool clocks_r
                  optional_duration("at_least"));
   }
   if (name == "precedence")
-    return build(patterns::precedence, label("trigger"), label("response"), optional_duration("within"));
+    return build(patterns::precedence, label("trigger"), label("response"), duration("within"));
   if (name == "absence")
     return build(patterns::absence, label("trigger"), label("forbidden"), optional_duration("within"));
   if (name == "recurrence")

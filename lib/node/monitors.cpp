@@ -339,7 +339,8 @@ std::vector<std::optional<Instant>> Monitors::wanted_watermarks(std::optional<In
 bool Monitors::is_reported_through(Instant date) const {
   return std::all_of(watched_.begin(), watched_.end(), [&](const std::unique_ptr<Watched>& watched) {
     const PropertyMonitor& monitor = *watched->monitor;
-    return monitor.is_finished() || monitor.reported_through() >= date || monitor.origin().value_or(kFirstInstant + kNanosecond) > date;
+    return monitor.is_finished() || monitor.reported_through() >= date ||
+           monitor.origin().value_or(kFirstInstant + kNanosecond) > date;
   });
 }
 

@@ -68,16 +68,14 @@ Automaton response(const Label& trigger, const Label& response, Duration within,
   return build.finish();
 }
 
-Automaton precedence(const Label& trigger, const Label& response, std::optional<Duration> within) {
+Automaton precedence(const Label& trigger, const Label& response, Duration within) {
   require_distinct(trigger, response);
   Builder build("idle");
-  const ClockId x = within ? build.clock("x") : 0;
+  const ClockId x = build.clock("x");
   build.edge("idle", trigger, "allowed", {}, only(x));
   build.edge("idle", response, "violated");
-  if (within) {
-    build.edge("allowed", trigger, "allowed", {}, only(x));
-    build.edge("allowed", response, "violated", {at_most(x, *within).negated()});
-  }
+  build.edge("allowed", trigger, "allowed", {}, only(x));
+  build.edge("allowed", response, "violated", {at_most(x, within).negated()});
   return build.finish();
 }
 

@@ -14,7 +14,7 @@ Automaton response(const Label& trigger, const Label& response, Duration within,
                    std::optional<Duration> at_least);
 
 // Each `response` comes within `within` after some `trigger`.
-Automaton precedence(const Label& trigger, const Label& response, std::optional<Duration> within);
+Automaton precedence(const Label& trigger, const Label& response, Duration within);
 
 // No `forbidden` comes within `within` after a `trigger`.
 Automaton absence(const Label& trigger, const Label& forbidden, std::optional<Duration> within);

@@ -1,0 +1,126 @@
+// Keys, rounds and causes in short scenarios, each worked out by hand from the definitions.
+#include <gmock/gmock.h>
+
+#include "support/checked.h"
+
+namespace skewmon::internal {
+namespace {
+
+const std::string kKeyed = std::string(kResponse) + "per_key = true\n";
+const std::string kCausal = kKeyed + R"(causes = [["request", "reply"]])" + "\n";
+
+// `rows` are "time,action,key", separated by spaces.
+Checked judged(const std::string& property, std::string rows, int64_t until_ms = 1000) {
+  std::replace(rows.begin(), rows.end(), ' ', '\n');
+  return {
+      two_hosts(property), {"time,action,key\n" + rows}, {false, Instant{} + until_ms * kMillisecond, {}}};
+}
+
+TEST(Rounds, ADoubtfulEpisodeHidesNoLaterOne) {
+  EXPECT_EQ(judged(kKeyed, "10,request,k 40,reply,k 100,request,k").text(),
+            "k:possibly_false@39 k:inconclusive@41 k:possibly_false@129 k:false@131");
+}
+
+TEST(Rounds, AnEventAstrideTheEndOfARoundIsTriedOnBothSides) {
+  // The second request lies from 40 to 42. Before 41 it is part of the failed round; after, it fails anew.
+  EXPECT_EQ(judged(kKeyed, "10,request,k 41,request,k").text(),
+            "k:possibly_false@39 k:false@41 k:possibly_false@71 k:inconclusive@73");
+}
+
+TEST(Rounds, WithoutRearmAKeyHasOneRound) {
+  EXPECT_EQ(judged(kKeyed + "rearm = false", "10,request,k 100,request,k").text(),
+            "k:possibly_false@39 k:false@41");
+}
+
+TEST(Rounds, TwoEventsThatDecideOppositeWaysDoNotLoop) {
+  const std::string race = R"(rearm = true
+initial = "q"
+edges = [{ from = "q", on = "request", to = "satisfied" }, { from = "q", on = "reply", to = "violated" }])";
+  EXPECT_EQ(judged(race, "10,request, 10,reply, 50,reply,").text(),
+            "inconclusive@9 possibly_false@49 false@51");
+}
+
+TEST(Causes, AFastReplyIsDoubtfulUnlessItHasACause) {
+  EXPECT_EQ(judged(kKeyed, "10,request,k 9,reply,k").text(), "k:possibly_false@39 k:inconclusive@41");
+  EXPECT_EQ(judged(kCausal, "10,request,k 9,reply,k").text(), "");
+}
+
+TEST(Causes, AnEffectThatNoCauseCanPrecedeIsFreeAndCounted) {
+  const Checked checked = judged(kCausal, "7,reply,k 10,request,k");
+  EXPECT_EQ(checked.text(), "k:possibly_false@39 k:false@41");
+  EXPECT_EQ(checked.counts.free_effects, 1U);
+}
+
+TEST(Causes, AnEffectPairsWithTheOldestCause) {
+  // The reply is the first request's, so it may have come before the second.
+  EXPECT_EQ(judged(kCausal, "10,request,k 20,request,k 20,reply,k").text(),
+            "k:possibly_false@49 k:inconclusive@51");
+}
+
+TEST(Causes, ALostRequestDoesNotShiftThePairsOfLaterRounds) {
+  EXPECT_EQ(judged(kCausal, "10,request,k 100,request,k 100,reply,k").text(),
+            "k:possibly_false@39 k:false@41");
+}
+
+TEST(Keys, AKeyAtRestHoldsNoMemory) {
+  EXPECT_EQ(judged(kCausal, "10,request,a 12,reply,a 20,request,b 990,request,c").open_keys, 1U);
+  const std::string precedence =
+      "per_key = true\npattern = \"precedence\"\ntrigger = \"request\"\nresponse = \"reply\"\nwithin = "
+      "\"30ms\"";
+  const Checked lapsed = judged(precedence, "10,request,a 20,reply,a 100,reply,a 990,request,b");
+  EXPECT_EQ(lapsed.text(), "a:possibly_false@99 a:false@101");
+  EXPECT_EQ(lapsed.open_keys, 1U);
+}
+
+TEST(Keys, AnExpectedKeyThatNeverAppearsMissesItsDeadline) {
+  const std::string pings =
+      "per_key = true\npattern = \"recurrence\"\naction = \"request\"\nwithin = \"100ms\"\n";
+  EXPECT_EQ(judged(pings + R"(expected_keys = ["a", "b"])", "50,request,a 140,request,a", 230).text(),
+            "b:false@100 b:false@200");
+  EXPECT_EQ(judged(pings, "500,request,a").text(), "a:possibly_false@599 a:false@601");
+}
+
+TEST(Keys, PastTheCapEventsAreCountedAndVerdictsMarked) {
+  const Checked checked =
+      judged(kKeyed + "max_keys = 1", "10,request,a 20,request,b 45,request,b 500,request,c 600,request,");
+  EXPECT_EQ(checked.counts.refused_events, 1U);
+  EXPECT_EQ(checked.counts.keyless_events, 1U);
+  ASSERT_EQ(checked.verdicts.size(), 6U);
+  EXPECT_TRUE(checked.verdicts[3].keys_refused);
+  EXPECT_FALSE(checked.verdicts[5].keys_refused);
+}
+
+TEST(Explanations, NameTheDeadlineAndOnlyTheEventsInvolved) {
+  const Checked checked = judged(kResponse, "10,request, 20,reply, 100,request,");
+  const Explanation explanation = checked.verdicts.at(1).explanation.value_or(Explanation{});
+  EXPECT_EQ(explanation.reason, "every timing fails: the deadline x > 30ms passes in waiting");
+  EXPECT_EQ(explanation.rule.text(), "f.toml:16");
+  ASSERT_EQ(explanation.events.size(), 1U);
+  EXPECT_EQ(explanation.events[0].earliest.ns, 99'000'000);
+}
+
+TEST(Analysis, FuturesInWhichTimeStopsDoNotCount) {
+  // The only way to stay in `q` is to repeat requests ever faster.
+  const std::string zeno = R"(clocks = ["x"]
+initial = "q"
+accepting = ["q"]
+future = "live"
+otherwise = "violated"
+edges = [{ from = "q", on = "request", when = "x <= 5ms", to = "q" }])";
+  EXPECT_EQ(judged(zeno, "500,request,").text(), "false@0");
+}
+
+TEST(Analysis, ConstantsOfVeryDifferentSizesAreNoObstacle) {
+  const std::string heartbeat = R"(clocks = ["x", "y"]
+initial = "q"
+accepting = ["q"]
+edges = [
+  { from = "q", on = "request", reset = ["x"], to = "q" },
+  { from = "q", on = "reply", when = "y < 365d", to = "violated" },
+  { from = "q", after = "x > 5us", to = "violated" },
+])";
+  EXPECT_EQ(judged(heartbeat, "500,request,").text(kMicrosecond), "false@5");
+}
+
+}  // namespace
+}  // namespace skewmon::internal

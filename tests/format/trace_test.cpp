@@ -1,0 +1,138 @@
+#include <absl/strings/str_replace.h>
+#include <gmock/gmock.h>
+
+#include "support/checked.h"
+#include "support/refusal.h"
+
+namespace skewmon::internal {
+namespace {
+
+using testing::HasSubstr;
+
+constexpr const char* kCleanJson = R"({"host": "api", "action": "request", "time": 10.5}
+{"host": "worker", "action": "reply", "time": 1500}
+)";
+constexpr const char* kCleanResult = "possibly_false@39500 false@41500";
+
+std::string result_of(const std::string& trace, const CheckOptions& options = {}) {
+  return Checked(two_hosts(kResponse), {trace}, options).text(kMicrosecond);
+}
+
+std::string utf16(const std::string& ascii, bool little_endian) {
+  std::string wide;
+  for (const char c : ascii) wide += little_endian ? std::string{c, 0} : std::string{0, c};
+  return wide;
+}
+
+TEST(Trace, EveryWayOfSavingItGivesTheSameResult) {
+  const std::string clean = kCleanJson;
+  for (const std::string& trace : std::vector<std::string>{
+           clean,
+           "\xEF\xBB\xBF" + clean,
+           "\xFF\xFE" + utf16(clean, true),
+           "\xFE\xFF" + utf16(clean, false),
+           utf16(clean, true),
+           absl::StrReplaceAll(clean, {{"\n", "\r\n\r\n"}}),
+           absl::StrReplaceAll(clean, {{"\n", "\r"}}),
+           absl::StrReplaceAll(clean, {{"\"host\"", "\"Host\""},
+                                       {"10.5", "\"1970-01-01T01:00:00.0105+01:00\", \"level\": [1]"}}),
+           "time,host,action\n10.5,api,request\n1500,worker,reply",
+           "Export of Monday;;\n\n Host ; ACTION ; Time \napi;request;10,5\n;;\nworker;reply;1500\n",
+           "sep=;\r\n\"time\";\"action\";\"note\"\r\n\"10,5\";\"request\";\"two\r\nlines; "
+           "\"\"quoted\"\"\"\r\n1500;reply;\r\n",
+           "action\ttimestamp\nrequest\t1970-01-01 00:00:00,0105 UTC\nreply\tJan 1, 1970 1:00:01.5 AM "
+           "+0100\n",
+           "@10.5 request\n@20\n@1500 reply\n",
+           "@10.5 api/request @1500 @1500 reply",
+       }) {
+    EXPECT_EQ(result_of(trace), kCleanResult) << printable(trace);
+  }
+}
+
+TEST(Trace, ABadOrAmbiguousLineHasItsPlaceAndCause) {
+  const std::vector<std::pair<std::string, const char*>> traces{
+      {kCleanJson + std::string(R"({"host": "api", "acton": "request", "time": 2000})"),
+       R"(trace:3: the line has no "action")"},
+      {kCleanJson + std::string(R"({"host": "api", "action": "request"})"), "trace:3: the line has no time"},
+      {kCleanJson + std::string(R"({"host": "api", "time": 2000} {"host": "api"})"), "trace:3: \"{"},
+      {kCleanJson + std::string(R"({"host": "api", "time": 20x0})"), "trace:3: \"20x0\" is not a time"},
+      {kCleanJson + std::string(R"({"host": "api", "action": "reply", "time": 2000})"),
+       "belongs to host \"worker\""},
+      {kCleanJson + std::string(R"({"host": "api", "action": "request", "time": 8.5})"),
+       "give --sort-within 2ms"},
+      {R"({"host": "api", "time": 5})"
+       "\n"
+       R"({"host": "api", "action": "request", "time": 5})",
+       "trace:2: the stamp 1970-01-01T00:00:00.005Z is not above the host's heartbeat"},
+      {"@-5 request", "before the origin"},
+      {"@[1,3] request", "interval stamps"},
+      {"time,action\n1970-01-01 00:00:01,request", "trace:2: the time \"1970-01-01 00:00:01\" has no offset"},
+      {"time,action\n01/02/1970 00:00:01Z,request", "day and month"},
+      {"time,action\n1970-01-01 00:00:01 CST,request", "the zone \"CST\""},
+      {"time;action\n1.500;request", "may be a decimal mark or group thousands"},
+      {"time,action\n1.77236E+12,request", "rounded by a spreadsheet"},
+      {"time,action\n10,5,request", "has 3 fields"},
+      {"time,action,key\n1,request,caf\xE9", "not UTF-8"},
+      {"time,action,key\n1,request,\"open", "never closed"},
+      {"hello", "cannot tell the format"},
+      {"@1 request\n" + std::string(2'000'000, 'x'), "trace:2: the line is longer"},
+  };
+  for (const auto& trace : traces)
+    EXPECT_THAT(refusal_of([&] { result_of(trace.first); }), HasSubstr(trace.second));
+}
+
+TEST(Trace, LinesSlightlyOutOfOrderCanBeSorted) {
+  const std::string trace = "@12 cancel\n@10.5 request\n@1500 reply";
+  EXPECT_EQ(result_of(trace, {false, {}, 2 * kMillisecond}), kCleanResult);
+  EXPECT_THAT(refusal_of([&] {
+                result_of(trace, {false, {}, kMillisecond});
+              }),
+              HasSubstr("more than --sort-within"));
+}
+
+TEST(Trace, HowFarTheRecordIsCompleteDecidesWhatIsJudged) {
+  const std::string trace = "@10 request\n@41 cancel\n@20 reply\n@100 request";
+  EXPECT_EQ(result_of(trace), "");
+  EXPECT_EQ(result_of(trace, {false, Instant{} + 131 * kMillisecond, {}}), "possibly_false@129000");
+  EXPECT_EQ(result_of("@10 request\n@100 cancel"), "possibly_false@39000 false@41000");
+  EXPECT_EQ(result_of("@10 request\n@100 cancel", {true, {}, {}}), "");
+}
+
+TEST(Trace, WithoutAnOriginItStartsAtTheEarliestEvent) {
+  Config config = two_hosts("pattern = \"recurrence\"\naction = \"request\"\nwithin = \"30ms\"");
+  config.origin.reset();
+  EXPECT_EQ(Checked(config, {"@500 request", "@100 reply"}).text(), "false@129");
+}
+
+TEST(Trace, RulesReadLogsAndCountTheirMatches) {
+  const Config config = two_hosts(std::string(kResponse) + R"(per_key = true
+[[rule]]
+action = "request"
+match = '^(?P<time>\w+ +\d+ \S+) GET (?P<key>\S+)'
+time_format = "%b %e %H:%M:%S"
+time_zone = "Europe/Paris"
+year = 2026
+[[rule]]
+match = '^(?P<time>\d+) (?P<action>reply) (?P<key>\S+)'
+)");
+  const Checked checked(config, {"Mar  1 10:30:00,100 GET /a\ncaf\xE9\nMar  1 10:30:00.200 GET /b\n",
+                                 "1772357400110 reply /a\n1772357400300 reply /b\n"});
+  EXPECT_EQ(checked.text(), "/b:possibly_false@1772357400229 /b:false@1772357400231");
+  EXPECT_EQ(checked.rules.matched, (std::vector<uint64_t>{2, 2}));
+  EXPECT_EQ(checked.rules.unmatched, 1U);
+  EXPECT_THAT(refusal_of([&] { Checked(config, {"Oct 25 02:30:00 GET /a"}); }),
+              HasSubstr("trace:1: the time \"Oct 25 02:30:00\" occurs twice"));
+}
+
+TEST(LineReader, LinesDoNotDependOnHowBytesArrive) {
+  const std::string bytes = "\xFF\xFE" + utf16("one\r\n\r\ntwo\rthree", true);
+  size_t offset = 0;
+  LineReader reader(
+      "drip", [&](char* into, size_t) { return offset < bytes.size() ? bytes.copy(into, 1, offset++) : 0; });
+  std::vector<std::string> lines;
+  while (const std::optional<std::string_view> line = reader.next()) lines.emplace_back(*line);
+  EXPECT_THAT(lines, testing::ElementsAre("one", "", "two", "three"));
+}
+
+}  // namespace
+}  // namespace skewmon::internal

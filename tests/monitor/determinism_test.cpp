@@ -1,0 +1,131 @@
+// Verdicts are a function of the events alone, with reused keys, rounds, causes and approximation too.
+#include <gtest/gtest.h>
+
+#include <deque>
+
+#include "support/scenario.h"
+
+namespace skewmon::internal {
+namespace {
+
+PropertySpec shape_for(uint64_t seed) {
+  PropertySpec shape;
+  shape.per_key = seed % 4 != 0;
+  shape.rearm = seed % 8 != 1;
+  if (seed % 3 == 0) shape.causes = {{{"a", {}}, {"b", {}}}};
+  if (seed % 9 == 0) shape.causes.push_back({{"b", {}}, {"a", {}}});
+  if (seed % 5 == 0) shape.max_states = 16;
+  if (seed % 7 == 0 && shape.per_key) shape.expected_keys = {"k0", "never-seen"};
+  return shape;
+}
+
+std::vector<std::string> in_full(const std::vector<Verdict>& verdicts) {
+  std::vector<std::string> lines;
+  for (const Verdict& verdict : verdicts) {
+    std::string line =
+        testing::PrintToString(briefly({verdict})) + (verdict.approximate ? " approximate " : " ");
+    const Explanation explanation = verdict.explanation.value_or(Explanation{});
+    line += explanation.reason + " since " + std::to_string(verdict.since.ns);
+    for (const Timing& timing : explanation.timings) {
+      for (const Timing::Step& step : timing.steps) line += " " + std::to_string(step.at.ns);
+    }
+    lines.push_back(line);
+  }
+  return lines;
+}
+
+// Hosts take turns at random, watermarks move by any amount, and the monitor is now and then saved and
+// replaced.
+std::vector<Verdict> run_erratically(const Scenario& scenario, Random& random) {
+  const Property& property = *scenario.property;
+  auto monitor = std::make_unique<PropertyMonitor>(scenario.property, std::nullopt);
+  monitor->start(scenario.origin, Run::Beginning::kClean);
+  std::vector<std::deque<Stamped>> waiting(scenario.hosts->size());
+  for (const Stamped& event : scenario.events) waiting[scenario.hosts->owner(event.action)].push_back(event);
+  std::vector<Verdict> verdicts;
+  const auto has_events = [](const std::deque<Stamped>& events) { return !events.empty(); };
+  while (std::any_of(waiting.begin(), waiting.end(), has_events)) {
+    const HostId host = random.below(waiting.size());
+    std::deque<Stamped>& own = waiting[host];
+    if (!own.empty() && random.percent(60)) {
+      monitor->push(property.machine().letter(own.front().action).value_or(0), own.front().stamp,
+                    own.front().key);
+      own.pop_front();
+    }
+    monitor->promise(host, (own.empty() ? scenario.end : own.front().stamp) - Duration{random.between(1, 3)});
+    if (random.percent(70)) monitor->advance(verdicts, verdicts.size() + 1 + random.below(3));
+    if (!random.percent(15)) continue;
+    auto loaded = std::make_unique<PropertyMonitor>(scenario.property, std::nullopt);
+    monitor->save(100, [&](std::string_view part) { loaded->load(part); });
+    monitor = std::move(loaded);
+  }
+  for (HostId host = 0; host < waiting.size(); ++host) monitor->promise(host, scenario.end);
+  monitor->advance(verdicts, SIZE_MAX);
+  return verdicts;
+}
+
+TEST(Determinism, ArrivalOrderBatchingAndCheckpointsChangeNothing) {
+  size_t total = 0;
+  for (uint64_t seed = 0; seed < 500; ++seed) {
+    Random random(seed);
+    const Scenario scenario =
+        random_scenario(random, Duration{2}, seed % 50 == 0 ? 300 : 40, 3, shape_for(seed));
+    const std::vector<std::string> expected = in_full(run_scenario(scenario));
+    ASSERT_EQ(in_full(run_erratically(scenario, random)), expected) << "seed " << seed;
+    total += expected.size();
+  }
+  EXPECT_GT(total, 3000U);
+}
+
+TEST(Determinism, AKeyHasTheVerdictsThatItWouldHaveAlone) {
+  size_t total = 0;
+  for (uint64_t seed = 0; seed < 400; ++seed) {
+    Random random(seed);
+    PropertySpec shape;
+    shape.per_key = true;
+    shape.rearm = seed % 4 != 0;
+    const Scenario keyed = random_scenario(random, kMillisecond, 50, 3, shape);
+    std::vector<Brief> expected = briefly(run_scenario(keyed));
+    std::erase_if(expected, [](const Brief& verdict) { return std::get<0>(verdict) != "k1"; });
+
+    // A run that is not per key never rests, so this also shows that forgetting a key loses nothing.
+    Scenario alone = keyed;
+    PropertySpec spec = keyed.property->spec();
+    spec.per_key = false;
+    alone.property = std::make_shared<const Property>(spec, *keyed.hosts);
+    std::erase_if(alone.events, [](const Stamped& event) { return event.key != "k1"; });
+    std::vector<Brief> actual = briefly(run_scenario(alone));
+    for (Brief& verdict : actual) std::get<0>(verdict) = "k1";
+    ASSERT_EQ(actual, expected) << "seed " << seed;
+    total += expected.size();
+  }
+  EXPECT_GT(total, 1000U);
+}
+
+TEST(Determinism, MemoryDoesNotGrowWithTheTrace) {
+  int still_running = 0;
+  for (uint64_t seed = 0; seed < 40; ++seed) {
+    Random random(seed);
+    PropertySpec shape;
+    shape.rearm = true;
+    const Scenario scenario = random_scenario(random, kMillisecond, 2000, 8, shape);
+    Monitor monitor(scenario.hosts, {scenario.property});
+    monitor.start(scenario.origin);
+    std::array<size_t, 2> largest{};  // over the first quarter, and over the rest
+    for (size_t index = 0; index < scenario.events.size(); ++index) {
+      monitor.observe(scenario.events[index].action, scenario.events[index].stamp, {});
+      if (index % 10 != 0) continue;
+      std::vector<Verdict> verdicts;
+      monitor.advance(verdicts);
+      size_t& most = largest[index < scenario.events.size() / 4 ? 0 : 1];
+      monitor.properties()[0]->save(SIZE_MAX,
+                                    [&](std::string_view bytes) { most = std::max(most, bytes.size()); });
+    }
+    EXPECT_LT(largest[1], largest[0] + 20'000) << "seed " << seed;
+    still_running += monitor.properties()[0]->counts().events > 500 ? 1 : 0;
+  }
+  EXPECT_GT(still_running, 30);
+}
+
+}  // namespace
+}  // namespace skewmon::internal

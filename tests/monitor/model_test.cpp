@@ -1,0 +1,146 @@
+// The engine against the naive model, and against the real dates behind the stamps.
+#include <gtest/gtest.h>
+
+#include <map>
+
+#include "support/exact_run.h"
+#include "support/naive_model.h"
+
+namespace skewmon::internal {
+namespace {
+
+// With even constants, an odd date stands for "just after" the even one before it.
+constexpr Duration kEven{2};
+
+Instant frontier_of(const Scenario& scenario) { return scenario.end - scenario.hosts->largest_skew(); }
+
+// Stops where a round closes by the rule of two skews, which the model does not have, and then says where.
+std::vector<Brief> naive_verdicts(const Scenario& scenario, Instant& valid_before) {
+  std::vector<Brief> verdicts;
+  NaiveModel model(scenario);
+  VerdictKind last = VerdictKind::kPending;
+  std::optional<Instant> doubt;
+  std::optional<Instant> round_start;
+  for (Instant date = scenario.origin; date <= frontier_of(scenario); date = date + kNanosecond) {
+    const VerdictKind kind = model.advance_to(date);
+    const Instant at{date.ns & ~int64_t{1}};
+    if (kind == VerdictKind::kInconclusive && round_start == at) {
+      valid_before = at;
+      break;
+    }
+    if (kind != std::exchange(last, kind)) {
+      verdicts.emplace_back("", name_of(kind), at.ns);
+      doubt = at;
+    }
+    if (is_definitive(kind) && !scenario.property->spec().rearm) break;
+    if (is_definitive(kind)) {
+      model.restart(at);
+      date = at;
+      round_start = at;
+      last = VerdictKind::kPending;
+      doubt.reset();
+    } else if (scenario.property->spec().rearm && doubt &&
+               date > *doubt + 2 * scenario.property->largest_skew()) {
+      valid_before = at;
+      break;
+    }
+  }
+  return verdicts;
+}
+
+void expect_same_as_naive_model(const PropertySpec& shape, uint64_t seeds) {
+  std::map<std::string_view, int> seen;
+  for (uint64_t seed = 0; seed < seeds; ++seed) {
+    Random random(seed);
+    const Scenario scenario = random_scenario(random, kEven, 2 + random.below(6), 5, shape);
+    Instant valid_before = kLastInstant;
+    std::vector<Brief> expected = naive_verdicts(scenario, valid_before);
+    std::vector<Brief> actual = briefly(run_scenario(scenario));
+    for (std::vector<Brief>* verdicts : {&expected, &actual}) {
+      std::erase_if(*verdicts, [&](const Brief& verdict) { return std::get<2>(verdict) >= valid_before.ns; });
+    }
+    ASSERT_EQ(actual, expected) << "seed " << seed;
+    for (const Brief& verdict : expected) ++seen[std::get<1>(verdict)];
+  }
+  EXPECT_EQ(seen.size(), 5U);
+  for (const auto& [kind, count] : seen) EXPECT_GT(count, 20) << kind;
+}
+
+TEST(Model, VerdictsAndDatesAreThoseOfThePapersAlgorithm) { expect_same_as_naive_model({}, 1500); }
+
+TEST(Model, SoAreThoseOfLaterRounds) {
+  PropertySpec shape;
+  shape.rearm = true;
+  expect_same_as_naive_model(shape, 700);
+}
+
+Outcome true_outcome(const Scenario& scenario, Instant date) {
+  ExactRun run(*scenario.property, scenario.property->automaton().initial, scenario.origin);
+  for (const Stamped& event : scenario.events) {
+    if (event.true_date <= date) run.take(event.action, event.true_date);
+  }
+  run.wait_until(date);
+  return run.outcome();
+}
+
+struct TruthCounts {
+  int certain = 0;
+  int approximate = 0;
+};
+
+void expect_truth(const Scenario& scenario, TruthCounts& counts) {
+  const std::vector<Verdict> verdicts = run_scenario(scenario);
+  for (const Verdict& verdict : verdicts) {
+    counts.approximate += verdict.approximate ? 1 : 0;
+    if (verdict.kind != VerdictKind::kTrue && verdict.kind != VerdictKind::kFalse) continue;
+    ++counts.certain;
+    ASSERT_EQ(true_outcome(scenario, verdict.at + kNanosecond),
+              verdict.kind == VerdictKind::kTrue ? Outcome::kHolds : Outcome::kFails);
+  }
+  // Nor may a real outcome go unmentioned.
+  const Outcome outcome = true_outcome(scenario, frontier_of(scenario));
+  if (outcome == Outcome::kUndecided) return;
+  ASSERT_FALSE(verdicts.empty());
+  const VerdictKind last = verdicts.back().kind;
+  ASSERT_NE(last, outcome == Outcome::kFails ? VerdictKind::kPossiblyTrue : VerdictKind::kPossiblyFalse);
+}
+
+TEST(Truth, TrueAndFalseNeverContradictTheRealTrace) {
+  TruthCounts counts;
+  for (uint64_t seed = 0; seed < 2000 && !HasFailure(); ++seed) {
+    SCOPED_TRACE(seed);
+    Random random(seed);
+    // The large unit spans decades, so the date's base has to move.
+    expect_truth(random_scenario(random, seed % 4 == 0 ? 100 * kDay : kMillisecond, 25, 6), counts);
+  }
+  EXPECT_GT(counts.certain, 500);
+}
+
+TEST(Truth, NorDoTheyPastTheBudgetOfStates) {
+  TruthCounts counts;
+  PropertySpec shape;
+  shape.max_states = 16;
+  for (uint64_t seed = 0; seed < 2000 && !HasFailure(); ++seed) {
+    SCOPED_TRACE(seed);
+    Random random(seed);
+    expect_truth(random_scenario(random, kMillisecond, 25, 3, shape), counts);
+  }
+  EXPECT_GT(counts.certain, 200);
+  EXPECT_GT(counts.approximate, 100);
+}
+
+TEST(Model, ScalingTimeScalesOnlyTheDates) {
+  for (uint64_t seed = 0; seed < 400; ++seed) {
+    PropertySpec shape;
+    shape.rearm = seed % 2 == 0;
+    Random small(seed);
+    Random large(seed);
+    std::vector<Brief> expected = briefly(run_scenario(random_scenario(small, kNanosecond, 30, 8, shape)));
+    for (Brief& verdict : expected) std::get<2>(verdict) *= (100 * kDay).ns;
+    ASSERT_EQ(briefly(run_scenario(random_scenario(large, 100 * kDay, 30, 8, shape))), expected)
+        << "seed " << seed;
+  }
+}
+
+}  // namespace
+}  // namespace skewmon::internal

@@ -1,0 +1,129 @@
+#include "support/naive_model.h"
+
+#include <algorithm>
+
+namespace skewmon::internal {
+
+bool NaiveModel::Point::operator<(const Point& other) const {
+  if (std::tie(taken, location) != std::tie(other.taken, other.location)) {
+    return std::tie(taken, location) < std::tie(other.taken, other.location);
+  }
+  return std::lexicographical_compare(zone.cells().begin(), zone.cells().end(), other.zone.cells().begin(),
+                                      other.zone.cells().end());
+}
+
+NaiveModel::NaiveModel(const Scenario& scenario)
+    : scenario_(scenario), date_clock_(scenario.property->date_clock()), events_(scenario.hosts->size()) {
+  for (const Stamped& event : scenario.events) events_[scenario.hosts->owner(event.action)].push_back(event);
+  points_.insert({std::vector<size_t>(events_.size()), scenario.property->automaton().initial,
+                  Zone::zero(date_clock_ + 1)});
+}
+
+Constraint NaiveModel::from(Instant date) const {
+  return {0, date_clock_, Bound::at_most((scenario_.origin - date).ns)};
+}
+Constraint NaiveModel::through(Instant date) const {
+  return {date_clock_, 0, Bound::at_most((date - scenario_.origin).ns)};
+}
+
+void NaiveModel::restart(Instant date) {
+  round_start_ = date;
+  Zone zone = Zone::zero(date_clock_ + 1);
+  zone.shift(date_clock_, (date - scenario_.origin).ns);
+  std::vector<std::vector<size_t>> cuts{{}};
+  for (HostId host = 0; host < events_.size(); ++host) {
+    const Duration skew = (*scenario_.hosts)[host].skew;
+    const std::vector<Stamped>& own = events_[host];
+    std::vector<std::vector<size_t>> longer;
+    for (size_t taken = 0; taken <= own.size(); ++taken) {
+      if ((taken > 0 && own[taken - 1].stamp - skew > date) ||
+          (taken < own.size() && own[taken].stamp + skew <= date))
+        continue;
+      for (const std::vector<size_t>& cut : cuts) longer.emplace_back(cut).push_back(taken);
+    }
+    cuts = longer;
+  }
+  points_.clear();
+  for (const std::vector<size_t>& cut : cuts)
+    points_.insert({cut, scenario_.property->automaton().initial, zone});
+}
+
+VerdictKind NaiveModel::advance_to(Instant date) {
+  std::set<Point> reached;
+  for (const Point& point : points_) try_orders(point, date, reached);
+  points_ = std::move(reached);
+  const auto meets = [this](std::vector<Guard> Fate::*part) {
+    return std::any_of(points_.begin(), points_.end(), [&](const Point& point) {
+      const std::vector<Guard>& guards = scenario_.property->fate(point.location).*part;
+      return std::any_of(guards.begin(), guards.end(),
+                         [&](const Guard& guard) { return Zone(point.zone).constrain(guard); });
+    });
+  };
+  const bool holds = meets(&Fate::inevitable);
+  const bool fails = meets(&Fate::never);
+  const bool open = meets(&Fate::undecided);
+  if (holds && fails) return VerdictKind::kInconclusive;
+  if (holds) return open ? VerdictKind::kPossiblyTrue : VerdictKind::kTrue;
+  if (fails) return open ? VerdictKind::kPossiblyFalse : VerdictKind::kFalse;
+  return VerdictKind::kPending;
+}
+
+void NaiveModel::try_orders(const Point& point, Instant date, std::set<Point>& reached) {
+  ++orders_tried_;
+  for (Point waited : after_waiting(point)) {
+    if (!waited.zone.constrain(through(date))) continue;
+    if (round_start_ && !waited.zone.constrain(through(*round_start_).negated())) continue;
+    bool rest_can_wait = true;
+    for (HostId host = 0; host < events_.size(); ++host) {
+      if (point.taken[host] == events_[host].size()) continue;
+      const Stamped& event = events_[host][point.taken[host]];
+      const Duration skew = (*scenario_.hosts)[host].skew;
+      rest_can_wait &= event.stamp + skew > date;
+      Point during = waited;
+      if (!during.zone.constrain(Guard{from(event.stamp - skew), through(event.stamp + skew)})) continue;
+      ++during.taken[host];
+      for (const Point& next : after_action(during, event.action)) try_orders(next, date, reached);
+    }
+    if (rest_can_wait && waited.zone.constrain(from(date))) reached.insert(waited);
+  }
+}
+
+std::vector<NaiveModel::Point> NaiveModel::after_waiting(Point point) const {
+  std::vector<Point> points;
+  point.zone.elapse();
+  for (const Deadline& deadline : scenario_.property->automaton().deadlines) {
+    if (deadline.from != point.location) continue;
+    if (Point late{point.taken, deadline.to, point.zone}; late.zone.constrain(deadline.after))
+      points.push_back(late);
+    if (!point.zone.constrain(deadline.after.negated())) return points;
+  }
+  points.push_back(point);
+  return points;
+}
+
+std::vector<NaiveModel::Point> NaiveModel::after_action(const Point& point, ActionId action) const {
+  const Automaton& automaton = scenario_.property->automaton();
+  std::vector<Point> points;
+  std::vector<Zone> no_edge{point.zone};
+  for (const Edge& edge : automaton.edges) {
+    if (edge.from != point.location ||
+        std::count(edge.on.actions.begin(), edge.on.actions.end(), action) == 0)
+      continue;
+    if (Point next{point.taken, edge.to, point.zone}; next.zone.constrain(edge.when)) {
+      for (ClockId clock = 1; clock < date_clock_; ++clock) {
+        if (contains(edge.reset, clock)) next.zone.reset(clock);
+      }
+      points.push_back(next);
+    }
+    for (const Zone& zone : std::exchange(no_edge, {})) {
+      for (const Constraint& constraint : edge.when) {
+        if (Zone outside = zone; outside.constrain(constraint.negated())) no_edge.push_back(outside);
+      }
+    }
+  }
+  const bool stays = automaton.otherwise == Otherwise::kStay || is_sink(point.location);
+  for (const Zone& zone : no_edge) points.push_back({point.taken, stays ? point.location : kViolated, zone});
+  return points;
+}
+
+}  // namespace skewmon::internal

@@ -1,0 +1,72 @@
+"""`emit --follow` on logs that grow and rotate."""
+import signal
+import subprocess
+import time
+
+from harness import PATIENCE, SKEWMON, ClusterTest, api_and_worker, skewmon, wait_until
+
+RULE = """
+[[rule]]
+action = "request"
+match = '^(?P<time>[\\d.]+) GET (?P<key>\\S+)$'
+"""
+
+
+class Follow(ClusterTest):
+    def begin(self, lateness):
+        self.api, _ = self.cluster(api_and_worker(lateness=lateness) + RULE, ["api", "worker"])
+        self.log = self.folder / "access.log"
+        self.log.write_text("1000.0 GET from-long-ago\n")
+        return self.follow()
+
+    def follow(self):
+        follower = subprocess.Popen([SKEWMON, "emit", "--dir", self.api.dir, "--follow", self.log],
+                                    stderr=subprocess.PIPE, text=True)
+        self.addCleanup(follower.communicate)
+        self.addCleanup(follower.kill)
+        return follower
+
+    def write(self, key, path=None, stamp=None):
+        stamp = stamp or f"{time.time():.6f}"
+        with open(path or self.log, "a") as log:
+            log.write(f"noise\n{stamp} GET {key}\n")
+        return stamp
+
+    def expect_accepted(self, count):
+        wait_until(lambda: self.api.status()["accepted_events"] >= count, f"{count} events")
+        self.assertEqual(self.api.status()["accepted_events"], count)
+
+    def test_no_line_is_lost_or_doubled_by_rotation_or_a_restart(self):
+        follower = self.begin("1min")
+        self.write("first")
+        self.expect_accepted(1)
+        rotated = self.log.rename(self.folder / "access.log.1")
+        self.write("after-the-rename", rotated)
+        self.write("in-the-new-file")
+        self.expect_accepted(3)
+        self.log.write_text("")
+        self.write("after-truncation-with-a-longer-line")
+        self.expect_accepted(4)
+        follower.kill()
+        follower.wait()
+        self.write("while-nobody-followed")
+        self.log.rename(self.folder / "access.log.2")
+        self.write("and-rotated-again")
+        follower = self.follow()
+        self.expect_accepted(6)
+        follower.send_signal(signal.SIGTERM)
+        self.assertEqual(follower.wait(PATIENCE), 0)
+        self.expect_accepted(6)
+
+    def test_a_line_keeps_its_stamp_and_a_late_one_is_refused(self):
+        follower = self.begin("2s")
+        stamp = self.write("r1")
+        verdict = self.api.wait_for(verdict="false")
+        self.assertEqual(verdict["explanation"]["events"][0]["stamp_ns"], stamp.replace(".", "") + "000")
+        self.write("r2", stamp=stamp)
+        self.assertRegex(follower.stderr.readline(), r"access.log:5: the event stamped .* late")
+        self.api.wait_for(notice="refused")
+
+    def test_it_needs_a_declared_lateness(self):
+        (api,) = self.cluster(api_and_worker() + RULE, ["api"])
+        self.assertIn("needs a `lateness`", skewmon("emit", "--dir", api.dir, "--follow", self.config, codes=[2]).stderr)

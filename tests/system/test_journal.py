@@ -1,0 +1,78 @@
+"""The journal on a real disk."""
+import resource
+import shutil
+import sqlite3
+import subprocess
+
+from harness import PATIENCE, RESPONSE, ROOT, SKEWMON, ClusterTest, as_lines, host, skewmon, summary, wait_until
+
+ALONE = 'time_unit = "ms"\n' + host("api", ["request", "reply"], skew="1ms")
+FIXTURES = ROOT / "tests" / "fixtures"
+
+
+def requests(first, count):
+    return ({"action": "request", "key": f"key-{n:060}", "time": n} for n in range(first, first + count))
+
+
+class Journal(ClusterTest):
+    def alone(self, within="30ms", **options):
+        self.config.write_text(ALONE + RESPONSE.format(within=within))
+        return self.start("api", "--replay", **options)
+
+    def refusal_to_start(self, daemon):
+        return skewmon(*daemon.command[1:], codes=[1]).stderr
+
+    def test_kills_in_the_middle_of_a_stream_lose_and_double_nothing(self):
+        daemon, count = self.alone(), 60_000
+        (self.folder / "events").write_text(as_lines([*requests(0, count), {"time": count + 100}]))
+        with open(self.folder / "events") as events:
+            with subprocess.Popen([SKEWMON, "emit", "--dir", daemon.dir, "--stdin"], stdin=events) as client:
+                for share in (0.1, 0.4, 0.7):
+                    wait_until(lambda: daemon.status()["accepted_events"] >= share * count, "some events")
+                    daemon.kill()
+                    daemon.start()
+                self.assertEqual(client.wait(PATIENCE), 0)
+        wait_until(lambda: daemon.status()["properties"][0]["verdicts"]["false"] >= count, "every verdict")
+        status = daemon.status()
+        self.assertEqual((status["accepted_events"], status["last_number"]), (count, 2 * count))
+
+    def test_a_full_disk_acknowledges_nothing_that_it_did_not_store(self):
+        limit = 400_000
+        daemon = self.alone("1h", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)))
+        acknowledged = 0
+        while (done := daemon.feed(requests(acknowledged, 500), codes=[0, 1, 2])).returncode == 0:
+            acknowledged += 500
+            self.assertLess(acknowledged, limit)
+        self.assertIn("check that the disk is not full", done.stderr)
+        self.assertEqual(daemon.process.wait(PATIENCE), 1)
+        self.assertGreater(acknowledged, 0)
+        self.assertEqual(daemon.start().status()["accepted_events"], acknowledged)
+
+    def test_damage_is_named_and_not_run_on(self):
+        daemon = self.alone("1h")
+        daemon.feed(requests(0, 100))
+        daemon.stop()
+        path = daemon.dir / "journal.db"
+        sound = path.read_bytes()
+        for damaged in (sound.replace(b"key-", b"kez-"), sound[:len(sound) // 2], b"x" * len(sound)):
+            path.write_bytes(damaged)
+            self.assertIn("is damaged", self.refusal_to_start(daemon))
+        path.write_bytes(sound)
+        database = sqlite3.connect(path)
+        database.execute("PRAGMA user_version = 99")
+        database.close()
+        self.assertIn("has format 99", self.refusal_to_start(daemon))
+
+    def test_a_journal_of_format_1_opens_whole(self):
+        """tests/fixtures/README.md says what is in it."""
+        (self.folder / "api").mkdir()
+        shutil.copy(FIXTURES / "journal-1.db", self.folder / "api" / "journal.db")
+        daemon = self.start("api", "--replay", config=FIXTURES / "journal-1.toml")
+        daemon.feed([{"action": "reply", "key": "answered", "time": 1010}, {"time": 2000}])
+        entries = daemon.entries("1900")
+        self.assertEqual([(key, verdict, at // 10**6) for key, verdict, at in summary(entries)], [
+            ("old", "possibly_false", 39), ("old", "false", 41),
+            ("", "possibly_false", 999), ("", "false", 1001),
+            ("checkpointed", "possibly_false", 1024), ("checkpointed", "false", 1026),
+            ("journalled", "possibly_false", 1029), ("journalled", "false", 1031)])
+        self.assertEqual([entry["number"] for entry in entries], list(range(1, 9)))
