@@ -23,6 +23,13 @@ add_executable(simulate simulation/main.cpp simulation/simulation.cpp)
 target_link_libraries(simulate PRIVATE test_support)
 add_test(NAME simulation COMMAND simulate 0 300)
 
+file(GLOB bench_sources CONFIGURE_DEPENDS bench/*.cpp)
+add_executable(bench ${bench_sources} ../daemon/commands/child_process.cpp ../daemon/server/keys.cpp)
+target_include_directories(bench PRIVATE ../daemon)
+target_compile_definitions(bench PRIVATE SKEWMON_PROGRAM="$<TARGET_FILE:skewmon>")
+target_link_libraries(bench PRIVATE test_support skewmon_client skewmon::client)
+add_dependencies(bench skewmon)
+
 if(SKEWMON_FUZZ)
   add_executable(fuzz fuzz/main.cpp)
   target_link_options(fuzz PRIVATE -fsanitize=fuzzer)

@@ -122,6 +122,10 @@ v1::Status summarise(const TraceCheck& check, const Config& config, bool partial
     v1::Status::Property& property = *summary.add_properties();
     describe_property(*monitor, *config.hosts, property);
     tell(trimmed(to_text(property, uses_colour(stderr))));
+    if (property.keyless_events() > 0 && property.keyless_events() == property.events()) {
+      throw InputError("property " + quote(property.name()) +
+                       " is per key, and no event has a key, so nothing was checked; give them keys");
+    }
   }
   for (HostId host = 0; host < config.hosts->size(); ++host) {
     const auto listens = [&](const PropertyPtr& p) {
@@ -174,14 +178,17 @@ int check_command(const CheckArguments& arguments) {
 
   tell_rule_counts(config, rule_counts);
   const v1::Status summary = summarise(check, config, arguments.partial);
-  if (report) report->finish(summary);
+  std::string incomplete;
   for (const std::unique_ptr<PropertyMonitor>& monitor : check.monitor().properties()) {
     if (monitor->counts().refused_events == 0) continue;
     v1::Entry entry;
     *entry.mutable_notice() = key_limit_notice(*monitor);
     if (arguments.json) print(to_json(entry) + "\n");
-    throw InputError(entry.notice().message());
+    if (report) report->add(entry);
+    incomplete = entry.notice().message();
   }
+  if (report) report->finish(summary);
+  if (!incomplete.empty()) throw InputError(incomplete);
   return code;
 }
 

@@ -70,7 +70,7 @@ class Follower {
       if (!text) return false;
       source = file_.source();
       TraceLine line;
-      if (!parser_->parse(*text, line)) return true;
+      if (!parser_->parse(*text, line) || line.action.empty()) return true;
       if (is_foreign(line) || line.stamp < monitored_from_) {
         ++passed_over_;
       } else {

@@ -91,8 +91,7 @@ std::string timing_text(const v1::Explanation& explanation, const TimingMessage&
   }
   if (parts.empty()) parts.emplace_back("no event");
   const bool undecided = timing.outcome() == TimingMessage::OUTCOME_UNDECIDED;
-  return fmt::format("{} by {} with {}",
-                     undecided ? "has not failed or held" : outcome_name(timing.outcome()),
+  return fmt::format("{} {} {} with {}", outcome_name(timing.outcome()), undecided ? "at" : "by",
                      relative(timing.until_ns(), zero), absl::StrJoin(parts, ", "));
 }
 

@@ -29,8 +29,12 @@ LogRule::LogRule(Spec spec, const Hosts& hosts) : spec_(std::move(spec)), stamps
     *role->second = group;
   }
   if (time_group_ == 0) throw InputError("`match` needs a group (?P<time>...) around the line's time");
-  if (spec_.action.empty() == (action_group_ == 0)) {
-    throw InputError("a rule needs either the key `action` or a group (?P<action>...), and not both");
+  if (!spec_.action.empty() && action_group_ != 0)
+    throw InputError("the rule has both `action` and a group for it; remove one");
+  if (is_heartbeat() && (key_group_ != 0 || (spec_.host.empty() && host_group_ == 0))) {
+    throw InputError(
+        "a rule needs an `action`, or a group (?P<action>...); one that only tells the time needs a host and "
+        "no key");
   }
   if (!spec_.host.empty() && host_group_ != 0)
     throw InputError("the rule has both `host` and a group for it; remove one");
@@ -52,7 +56,8 @@ bool LogRule::apply(std::string_view line, TraceLine& out) const {
   };
   out = {value(host_group_, spec_.host), value(action_group_, spec_.action), value(key_group_, {}),
          stamps_.parse(value(time_group_, {}))};
-  if (out.action.empty())
+  out.leaves_stamp_open = true;
+  if (out.action.empty() && !is_heartbeat())
     throw InputError(fmt::format("the rule at {} matched, but its action is empty", spec_.source.text()));
   return true;
 }

@@ -21,7 +21,7 @@ class LogRule {
     std::string name;
     std::string match;   // RE2, with the named groups time and optionally key, host and action
     std::string host;    // unless a group gives it, or the action has one owner
-    std::string action;  // unless a group gives it
+    std::string action;  // unless a group gives it; with neither, a line only tells the time
     StampStyle time;
     Source source;
   };
@@ -36,6 +36,8 @@ class LogRule {
   [[nodiscard]] LogRule with_default_zone(const std::string& zone) const;
 
  private:
+  [[nodiscard]] bool is_heartbeat() const { return spec_.action.empty() && action_group_ == 0; }
+
   Spec spec_;
   std::shared_ptr<const re2::RE2> pattern_;
   StampParser stamps_;

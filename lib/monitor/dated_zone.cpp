@@ -30,17 +30,22 @@ void split_and_forget(Zone& zone, const Machine& machine, ClockSet old, Guard& d
 
 }  // namespace
 
-void forget_the_irrelevant(Zone& zone, const Machine& machine, LocationId location,
-                           absl::FunctionRef<void(const Zone&)> take) {
-  const ClockSet live = machine.live_clocks(location);
+ClockSet forget_dead_clocks(Zone& zone, const Machine& machine, LocationId location) {
   ClockSet old = 0;
   for (ClockId clock = 1; clock < machine.zone_size(); ++clock) {
-    if (!contains(live, clock)) {
+    if (!contains(machine.live_clocks(location), clock)) {
       zone.forget(clock);
     } else if (zone.implies(above_ceiling(machine, clock))) {
       old |= only(clock);
     }
   }
+  return old;
+}
+
+void forget_the_irrelevant(Zone& zone, const Machine& machine, LocationId location,
+                           absl::FunctionRef<void(const Zone&)> take) {
+  const ClockSet live = machine.live_clocks(location);
+  const ClockSet old = forget_dead_clocks(zone, machine, location);
   if (old == 0) return take(zone);
   Guard diagonals;
   for (const Constraint& diagonal : machine.diagonals()) {

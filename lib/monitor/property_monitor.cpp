@@ -8,6 +8,16 @@ namespace {
 
 enum class Record : uint8_t { kHeader, kQueuedEvent, kKey, kCount };
 
+// Restores a least-first heap whose first item has changed.
+template <typename Item>
+void sink_first(std::vector<Item>& heap) {
+  for (size_t parent = 0, child = 1; child < heap.size(); parent = child, child = 2 * child + 1) {
+    if (child + 1 < heap.size() && heap[child + 1] < heap[child]) ++child;
+    if (heap[parent] < heap[child]) return;
+    std::swap(heap[parent], heap[child]);
+  }
+}
+
 }  // namespace
 
 PropertyMonitor::PropertyMonitor(PropertyPtr property, std::optional<HostId> share)
@@ -57,26 +67,29 @@ bool PropertyMonitor::advance(std::vector<Verdict>& verdicts, size_t most) {
   const std::optional<Instant> known = frontier().date;
   if (!origin_ || !known || *known < *origin_ || finished_) return true;
   const Instant frontier = *known;
-  const std::greater<> later;
   heads_.clear();
   for (uint32_t index = 0; index < inputs_.size(); ++index) {
     EventQueue& queue = inputs_[index].queue;
     queue.reclaim();
     if (!queue.empty()) heads_.emplace_back(queue.front().earliest, index);
   }
-  std::make_heap(heads_.begin(), heads_.end(), later);
+  std::make_heap(heads_.begin(), heads_.end(), std::greater<>());
   while (!heads_.empty() && heads_.front().first <= frontier) {
-    if (!wake_runs(Moment::before(heads_.front().first), verdicts, most)) return false;
-    std::pop_heap(heads_.begin(), heads_.end(), later);
-    EventQueue& queue = inputs_[heads_.back().second].queue;
-    deliver(queue.front(), queue.front_key(), verdicts);
+    const Moment before = Moment::before(heads_.front().first);
+    if ((next_wake() <= before || verdicts.size() >= most) && !wake_runs(before, verdicts, most))
+      return false;
+    EventQueue& queue = inputs_[heads_.front().second].queue;
+    const EventQueue::Item item = queue.front();
+    const std::string_view key = queue.front_key();
     queue.pop();
     if (queue.empty()) {
+      heads_.front() = heads_.back();
       heads_.pop_back();
     } else {
-      heads_.back().first = queue.front().earliest;
-      std::push_heap(heads_.begin(), heads_.end(), later);
+      heads_.front().first = queue.front().earliest;
     }
+    sink_first(heads_);
+    deliver(item, key, heads_.empty() ? frontier : std::min(frontier, heads_.front().first), verdicts);
   }
   if (!wake_runs(Moment::at(frontier), verdicts, most)) return false;
   swept_ = frontier;
@@ -105,7 +118,7 @@ bool PropertyMonitor::wake_runs(Moment until, std::vector<Verdict>& verdicts, si
   return verdicts.size() < most;
 }
 
-void PropertyMonitor::deliver(const EventQueue::Item& item, std::string_view key,
+void PropertyMonitor::deliver(const EventQueue::Item& item, std::string_view key, Instant next_event,
                               std::vector<Verdict>& verdicts) {
   const Instant origin = origin_.value_or(Instant{});
   Event event{item.earliest, item.earliest + 2 * property_->letters()[item.letter].skew, item.letter, 0, {}};
@@ -113,7 +126,7 @@ void PropertyMonitor::deliver(const EventQueue::Item& item, std::string_view key
   if (beginning_ == Run::Beginning::kClean) event.earliest = std::max(event.earliest, origin);
   ++counts_.events;
   if (!property_->spec().per_key) {
-    only_run_.offer(event, output_);
+    only_run_.offer(event, event.latest < next_event, output_);
     if (!output_.verdicts.empty() || output_.free_effects > 0) collect({}, verdicts);
     return;
   }
@@ -133,7 +146,7 @@ void PropertyMonitor::deliver(const EventQueue::Item& item, std::string_view key
                             event.earliest < origin ? Run::Beginning::kMidStream : Run::Beginning::kClean,
                             false);
   }
-  keys_.run(*entry).offer(event, output_);
+  keys_.run(*entry).offer(event, false, output_);
   finish_with(*entry, Moment::before(event.earliest), verdicts);
 }
 

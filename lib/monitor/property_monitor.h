@@ -75,6 +75,8 @@ class PropertyMonitor {
   [[nodiscard]] uint64_t verdict_count() const;
   [[nodiscard]] size_t open_keys() const { return keys_.size(); }
   [[nodiscard]] uint64_t state_count() const;
+  // Of a property that is not per key.
+  [[nodiscard]] bool is_approximating() const { return only_run_.is_approximating(); }
   [[nodiscard]] std::vector<WaitingRun> waiting_runs(size_t most);
 
   // The state comes in parts of about `part_size` bytes. Load them in order into a new monitor of the same
@@ -94,7 +96,8 @@ class PropertyMonitor {
   }
   [[nodiscard]] Moment next_wake() const;
   bool wake_runs(Moment until, std::vector<Verdict>& verdicts, size_t most);
-  void deliver(const EventQueue::Item& item, std::string_view key, std::vector<Verdict>& verdicts);
+  void deliver(const EventQueue::Item& item, std::string_view key, Instant next_event,
+               std::vector<Verdict>& verdicts);
   void finish_with(KeyTable::Entry& entry, Moment moment, std::vector<Verdict>& verdicts);
   void collect(std::string_view key, std::vector<Verdict>& verdicts);
 

@@ -47,8 +47,8 @@ void Run::begin(Instant date, Beginning beginning, bool kept) {
   }
 }
 
-void Run::offer(const Event& event, RunOutput& output) {
-  if (property_->spec().causes.empty()) return admit(event);
+void Run::offer(const Event& event, bool is_alone, RunOutput& output) {
+  if (property_->spec().causes.empty()) return admit(event, is_alone);
   pairing_.offer(event);
   release_paired(Moment::before(event.earliest), output);
 }
@@ -62,12 +62,12 @@ void Run::release_paired(Moment known, RunOutput& output) {
   output.free_effects += pairing_.resolve(known);
   while (const std::optional<Event> event = pairing_.release()) {
     judge(Moment::before(event->earliest), output);
-    admit(*event);
+    admit(*event, false);
   }
   judge(pairing_.held() > 0 ? std::min(known, Moment::before(pairing_.horizon())) : known, output);
 }
 
-void Run::admit(const Event& event) {
+void Run::admit(const Event& event, bool is_alone) {
   if (is_finished()) return;
   const Moment now = Moment::at(event.earliest);
   if (states_.is_suspended()) {
@@ -81,7 +81,7 @@ void Run::admit(const Event& event) {
     approximate_ = false;
   }
   history_.record(event, states_);
-  states_.admit(event);
+  if (!is_alone || verdict_ != VerdictKind::kPending || !states_.admit_alone(event)) states_.admit(event);
   approximate_ |= states_.is_blurred();
   rounds_without_event_ = 0;
   spent_ = false;

@@ -27,7 +27,8 @@ class Run {
   void begin(Instant date, Beginning beginning, bool kept);
 
   // Needs advance() to the moment before the event's earliest date, or a next_wake() past that.
-  void offer(const Event& event, RunOutput& output);
+  // With `is_alone`, no later event can happen before this one is over.
+  void offer(const Event& event, bool is_alone, RunOutput& output);
   // Needs every event that can happen by `until`.
   void advance(Moment until, RunOutput& output);
 
@@ -41,6 +42,7 @@ class Run {
   // The date from which the run waits for `causes` to be paired.
   [[nodiscard]] std::optional<Instant> held_from() const;
 
+  [[nodiscard]] bool is_approximating() const { return approximate_; }
   [[nodiscard]] VerdictKind verdict() const { return verdict_; }
   [[nodiscard]] std::vector<Wait> waits() const { return states_.waits(); }
   [[nodiscard]] size_t state_count() const { return states_.states().size(); }
@@ -53,7 +55,7 @@ class Run {
   void load(std::string_view bytes);
 
  private:
-  void admit(const Event& event);
+  void admit(const Event& event, bool is_alone);
   void release_paired(Moment known, RunOutput& output);
   void judge(Moment until, RunOutput& output);
   void judge_moment(Moment moment, RunOutput& output);

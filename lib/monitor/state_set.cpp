@@ -80,6 +80,7 @@ void StateSet::move_to(Moment now) {
   now_ = now;
   const bool closed = window_.closes() < now;
   const bool far = now.instant() - axis_.base > 2 * kBaseStep;
+  if (window_.lane_count() == 0 && states_.size() == 1 && !far) return;
   if (closed || far || states_.size() >= compact_at_ || is_blurred()) compact();
   if (closed && window_.lane_count() > 0) {
     window_.clear();
@@ -113,6 +114,41 @@ void StateSet::admit(const Event& event) {
   }
   tip_from_[lane] = generation_;
   expand_generation();
+}
+
+bool StateSet::admit_alone(const Event& event) {
+  const Moment over = Moment::after(event.latest);
+  const auto is_quiet = [&](const State& state) {
+    return std::min({state.entries.inevitable, state.entries.never, state.end}) > over;
+  };
+  if (states_.size() != 1 || window_.lane_count() != 0 || !is_quiet(states_[0])) return false;
+  State next{{}, states_[0].location, states_[0].zone, Moment::never(), {}, {}};
+  if (!next.zone.constrain(axis_.from(Moment::at(event.earliest))) ||
+      !next.zone.constrain(axis_.through(Moment::at(event.latest)))) {
+    return false;
+  }
+  // Guards that act differently exclude each other, so one that holds throughout is the only move.
+  const std::vector<Move>& moves = property_->machine().moves(next.location, event.letter);
+  const auto move =
+      std::find_if(moves.begin(), moves.end(), [&](const Move& m) { return next.zone.implies(m.guard); });
+  if (move == moves.end()) return false;
+  reset_clocks(next.zone, move->reset);
+  next.location = move->target;
+  const std::vector<Guard>& undecided = property_->fate(next.location).undecided;
+  if (undecided.size() != 1 || !next.zone.implies(undecided[0])) return false;
+  next.zone.elapse();
+  if (!next.zone.constrain(undecided[0]) ||
+      forget_dead_clocks(next.zone, property_->machine(), next.location) != 0)
+    return false;
+  next.end = axis_.end(next.zone);
+  note_waiting(next);
+  if (!is_quiet(next)) {
+    outlook_.exact = false;
+    return false;
+  }
+  outlook_ = {next.entries, next.end, Moment::never(), true};
+  states_[0] = std::move(next);
+  return true;
 }
 
 void StateSet::refresh_outlook() {
@@ -238,16 +274,20 @@ void StateSet::insert(const Cut& cut, LocationId location, const Zone& zone) {
   const Moment limit =
       window_.lane_count() > kMostLanes || is_blurred() ? Moment::never() : window_.limit(cut);
   State& state = states_.emplace_back(State{cut, location, zone, limit, axis_.end(zone), {}});
-  if (const Fate& fate = property_->fate(location); !fate.never.empty() || !fate.inevitable.empty()) {
-    Zone later = zone;
-    later.elapse();
-    note_entries(state.entries, later, location, {location});
-  }
+  note_waiting(state);
   if (limit == Moment::never()) return;
   uint32_t events_left = 0;
   for (size_t lane = 0; lane < window_.lane_count(); ++lane) events_left += window_.tip(lane) - cut[lane];
   to_expand_.emplace_back(events_left, index);
   std::push_heap(to_expand_.begin(), to_expand_.end());
+}
+
+void StateSet::note_waiting(State& state) {
+  if (const Fate& fate = property_->fate(state.location); fate.never.empty() && fate.inevitable.empty())
+    return;
+  Zone later = state.zone;
+  later.elapse();
+  note_entries(state.entries, later, state.location, {state.location});
 }
 
 // Smaller cuts go first, so that a cut has all its zones before any of them is expanded.

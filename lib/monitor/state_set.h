@@ -70,6 +70,9 @@ class StateSet {
   void move_to(Moment now);
   // Needs move_to(event.earliest).
   void admit(const Event& event);
+  // The same for an event that no other overlaps, with one zone changed in place. It takes only the plain
+  // case, of one state and one move that decide nothing while the event is open. Else it returns false.
+  [[nodiscard]] bool admit_alone(const Event& event);
 
   [[nodiscard]] const Outlook& outlook() const { return outlook_; }
   void refresh_outlook();
@@ -105,6 +108,7 @@ class StateSet {
 
   void begin_generation();
   void seed(const Cut& cut, Zone zone);
+  void note_waiting(State& state);
   void take(size_t source, size_t lane, const Window::Slot& slot);
   void settle(const Cut& cut, LocationId location, Zone& zone);
   void insert(const Cut& cut, LocationId location, const Zone& zone);

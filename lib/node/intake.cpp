@@ -73,15 +73,23 @@ bool Intake::observe_clock(Now now, Duration due) {
     announce(v1::Gap::CAUSE_FROZEN, before.wall, now.wall);
     recovering_until_ = now.steady + kRecovery;
   }
+  yield_after(now.steady - std::max(due, before.steady));
   clock_ = std::max(clock_, now.wall);
   return step > kLeastStep;
+}
+
+void Intake::yield_after(Duration kept_waiting) {
+  if (kept_waiting > std::max(kMillisecond, Duration{skew_.ns / 2})) {
+    busy_until_ = std::max(busy_until_, now_.steady + std::min(Duration{kept_waiting.ns / 4}, kBusyHold));
+  }
 }
 
 v1::PushResult Intake::take(const v1::Push& push, const std::string& blocked) {
   if (!replay_ && push.has_dropped_since_monotonic_ns()) {
     announce(v1::Gap::CAUSE_REFUSED, ago(push.dropped_since_monotonic_ns(), 0), clock_);
   }
-  busy_until_ = push.more() ? now_.steady + kBusyHold : Duration{};
+  if (push.more()) busy_until_ = now_.steady + kBusyHold;
+  if (push.has_sent_monotonic_ns()) yield_after(clock_ - ago(push.sent_monotonic_ns(), 0));
   v1::PushResult result;
   uint64_t accepted = 0;
   for (int index = 0; index < push.events_size(); ++index) {

@@ -23,6 +23,9 @@ class Intake {
   // Call with every new reading of the clocks. `due` is when the daemon should have run at the latest.
   // Returns true when the wall clock was stepped.
   bool observe_clock(Now now, Duration due);
+  // Clients gather events while they wait for a reply. After keeping them waiting, the daemon gives them a
+  // moment to deliver before its watermark moves.
+  void yield_after(Duration kept_waiting);
   // Never goes back.
   [[nodiscard]] Instant clock() const { return clock_; }
   [[nodiscard]] bool is_recovering() const { return now_.steady < recovering_until_; }

@@ -97,6 +97,7 @@ std::unique_ptr<Monitors::Watched> Monitors::open(const PropertyPtr& property, u
     journal_.damaged("a checkpoint is incomplete");
   }
   watched->refusals_told = watched->monitor->counts().refused_events;
+  watched->keyless_told = watched->monitor->counts().keyless_events > 0;
   return watched;
 }
 
@@ -234,6 +235,14 @@ void Monitors::publish(Watched& watched) {
       refused > 0 && refused >= 10 * watched.refusals_told) {
     watched.refusals_told = refused;
     verdicts_.notice(key_limit_notice(monitor));
+  }
+  if (monitor.counts().keyless_events > 0 && !std::exchange(watched.keyless_told, true)) {
+    v1::Notice notice;
+    notice.set_kind("no_key");
+    notice.set_property(watched.property->name());
+    notice.set_message("property " + quote(notice.property()) +
+                       " is per key, and cannot use events that have none; give them a key");
+    verdicts_.notice(notice);
   }
   uint64_t ordinal = monitor.verdict_count() - found_.size();
   for (const Verdict& verdict : found_) {

@@ -43,6 +43,7 @@ class Monitors {
     v1::StoredProperty stored;   // its rows are those of the checkpoint
     std::vector<uint64_t> rows;  // by input
     uint64_t refusals_told = 0;
+    bool keyless_told = false;
   };
   struct Input {
     Watched* watched = nullptr;

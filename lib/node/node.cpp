@@ -149,6 +149,12 @@ void Node::set_time(Now now) {
   now_ = now;
 }
 
+void Node::end_step(Now now) {
+  const Duration took = now.steady - now_.steady;
+  set_time(now);
+  intake_.yield_after(took);
+}
+
 v1::Reply Node::on_request(const v1::Request& request) {
   v1::Reply reply;
   reply.set_id(request.id());

@@ -43,6 +43,8 @@ class Node {
 
   // A subscriber may be waiting for the date `until`.
   NodeOutput step(std::optional<Instant> until = {});
+  // Call once the replies of a step have gone out, since a wait for the disk is otherwise unseen.
+  void end_step(Now now);
   // On the steady clock, when step() is next due.
   [[nodiscard]] Duration next_step() const { return next_step_; }
 

@@ -111,6 +111,8 @@ std::string Automaton::text(const Edge& edge) const {
 
 Guard parse_guard(std::string_view text, const Automaton& automaton, std::optional<Duration> bare_unit) {
   static const RE2 kConjunction(R"(&&|\band\b)");
+  // Older UPPAAL models join atoms with commas.
+  static const RE2 kComma(R"(,\s*([A-Za-z_]))");
   static const RE2 kDisjunction(R"(\|\||\bor\b|!=)");
   std::string atoms(text);
   if (RE2::PartialMatch(atoms, kDisjunction)) {
@@ -119,6 +121,7 @@ Guard parse_guard(std::string_view text, const Automaton& automaton, std::option
   // In a conjunction, parentheses change nothing.
   std::erase_if(atoms, [](char c) { return c == '(' || c == ')'; });
   RE2::GlobalReplace(&atoms, kConjunction, ";");
+  RE2::GlobalReplace(&atoms, kComma, R"(;\1)");
   Guard guard;
   if (trimmed(atoms).empty()) return guard;
   for (size_t start = 0; start <= atoms.size();) {

@@ -77,6 +77,7 @@ Machine::Machine(const Automaton& automaton)
   for (LocationId from = 0; from < location_count(); ++from) add_moves(automaton, from, edges_from[from]);
   sort_unique(diagonals_);
   spread_liveness();
+  group_alike(automaton);
 }
 
 std::optional<Letter> Machine::letter(ActionId action) const {
@@ -88,7 +89,8 @@ std::optional<Letter> Machine::letter(ActionId action) const {
 bool Machine::is_inert(Letter letter) const {
   for (LocationId from = 0; from < location_count(); ++from) {
     for (const Move& move : moves(from, letter)) {
-      if (move.target != from || (move.reset & live_clocks(from)) != 0) return false;
+      if (locations_[move.target].group != locations_[from].group || (move.reset & live_clocks(from)) != 0)
+        return false;
     }
   }
   return true;
@@ -158,6 +160,39 @@ void Machine::note_reads(LocationId location, const Guard& guard) {
     ceilings_[constraint.right] = std::max(ceilings_[constraint.right], magnitude);
     if (constraint.is_diagonal()) diagonals_.push_back(std::min(constraint, constraint.negated()));
   }
+}
+
+// Splits groups until their locations have the same deadlines, and moves to the same groups.
+void Machine::group_alike(const Automaton& automaton) {
+  using Choice = std::vector<std::tuple<Guard, ClockSet, uint32_t>>;
+  for (LocationId at = 0; at < location_count(); ++at) {
+    locations_[at].group = is_sink(at) ? at : 2 + (automaton.locations[at].accepting ? 1 : 0);
+  }
+  // Each pass may split off as little as one location. Past this many, all stay apart.
+  constexpr int kMostPasses = 16;
+  size_t groups = 0;
+  for (int pass = 0; pass < kMostPasses; ++pass) {
+    std::map<Choice, uint32_t> choices;
+    std::map<std::tuple<uint32_t, Guard, LocationId, std::vector<uint32_t>>, uint32_t> finer;
+    std::vector<uint32_t> next;
+    for (const Place& place : locations_) {
+      std::vector<uint32_t> numbers;
+      for (const std::vector<Move>& moves : place.choices) {
+        Choice choice;
+        for (const Move& move : moves)
+          choice.emplace_back(move.guard, move.reset, locations_[move.target].group);
+        numbers.push_back(choices.try_emplace(choice, choices.size()).first->second);
+      }
+      std::vector<uint32_t> by_letter = place.choice_of;
+      for (uint32_t& choice : by_letter) choice = numbers[choice];
+      next.push_back(
+          finer.try_emplace({place.group, place.invariant, place.deadline_target, by_letter}, finer.size())
+              .first->second);
+    }
+    for (LocationId at = 0; at < location_count(); ++at) locations_[at].group = next[at];
+    if (std::exchange(groups, finer.size()) == finer.size()) return;
+  }
+  for (LocationId at = 0; at < location_count(); ++at) locations_[at].group = at;
 }
 
 void Machine::spread_liveness() {

@@ -55,7 +55,7 @@ class Machine {
   [[nodiscard]] int64_t ceiling(ClockId clock) const { return ceilings_[clock]; }
   [[nodiscard]] const std::vector<Constraint>& diagonals() const { return diagonals_; }
 
-  // True when the letter changes nothing, wherever it occurs.
+  // True when the letter changes nothing that any future could show, wherever it occurs.
   [[nodiscard]] bool is_inert(Letter letter) const;
 
  private:
@@ -65,6 +65,7 @@ class Machine {
     Guard invariant;
     LocationId deadline_target = kViolated;
     ClockSet live = 0;
+    uint32_t group = 0;  // locations of one group behave alike
   };
 
   void add_deadlines(const Automaton& automaton);
@@ -73,6 +74,7 @@ class Machine {
                                            const std::vector<uint32_t>& edges) const;
   void note_reads(LocationId location, const Guard& guard);
   void spread_liveness();
+  void group_alike(const Automaton& automaton);
 
   ClockId zone_size_;
   std::vector<ActionId> alphabet_;

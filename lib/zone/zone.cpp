@@ -3,6 +3,17 @@
 #include <algorithm>
 
 namespace skewmon::internal {
+namespace {
+
+// Calls `work` with the size, as a constant for the common ones so that its loops unroll.
+template <typename Work>
+void with_size(ClockId size, Work work) {
+  if (size == 3) return work(std::integral_constant<size_t, 3>());
+  if (size == 4) return work(std::integral_constant<size_t, 4>());
+  work(size_t{size});
+}
+
+}  // namespace
 
 Zone Zone::everything(ClockId size) {
   Zone zone(size, Bound::none());
@@ -12,7 +23,7 @@ Zone Zone::everything(ClockId size) {
 }
 
 bool Zone::includes(const Zone& other) const {
-  return std::equal(cells_.begin(), cells_.end(), other.cells_.begin(), std::greater_equal<>());
+  return std::equal(cells().begin(), cells().end(), other.cells().begin(), std::greater_equal<>());
 }
 
 Guard Zone::guard() const {
@@ -37,25 +48,20 @@ Guard Zone::guard() const {
   return kept;
 }
 
-bool Zone::constrain(const Constraint& constraint) {
-  if (implies(constraint)) return true;
+bool Zone::tighten(const Constraint& constraint) {
   if (!allows(constraint)) return false;
   // Only paths through the new bound can be shorter. Its column and row stay as they are, since no cycle is
   // negative, so updating in place is safe.
-  const ClockId size = size_;
-  Bound* const cells = cells_.data();
-  const Bound* const onward = cells + size_t{constraint.right} * size;
-  for (ClockId from = 0; from < size; ++from) {
-    Bound* const row = cells + size_t{from} * size;
-    const Bound through = row[constraint.left] + constraint.bound;
-    if (through >= row[constraint.right]) continue;
-    for (ClockId to = 0; to < size; ++to) row[to] = std::min(row[to], through + onward[to]);
-  }
+  with_size(size_, [cells = cells_.data(), constraint](auto size) {
+    const Bound* const onward = cells + constraint.right * size;
+    for (size_t from = 0; from < size; ++from) {
+      Bound* const row = cells + from * size;
+      const Bound through = row[constraint.left] + constraint.bound;
+      if (through >= row[constraint.right]) continue;
+      for (size_t to = 0; to < size; ++to) row[to] = std::min(row[to], through + onward[to]);
+    }
+  });
   return true;
-}
-
-bool Zone::constrain(const Guard& guard) {
-  return std::all_of(guard.begin(), guard.end(), [this](const Constraint& c) { return constrain(c); });
 }
 
 bool Zone::intersect(const Zone& other) {
@@ -90,19 +96,23 @@ bool Zone::rewind_strictly() {
 }
 
 void Zone::reset(ClockId clock) {
-  for (ClockId other = 0; other < size_; ++other) {
-    cell(clock, other) = bound(0, other);
-    cell(other, clock) = bound(other, 0);
-  }
-  cell(clock, clock) = Bound::at_most(0);
+  with_size(size_, [cells = cells_.data(), clock](auto size) {
+    for (size_t other = 0; other < size; ++other) {
+      cells[clock * size + other] = cells[other];
+      cells[other * size + clock] = cells[other * size];
+    }
+    cells[clock * size + clock] = Bound::at_most(0);
+  });
 }
 
 void Zone::forget(ClockId clock) {
-  for (ClockId other = 0; other < size_; ++other) {
-    cell(clock, other) = Bound::none();
-    cell(other, clock) = bound(other, 0);
-  }
-  cell(clock, clock) = Bound::at_most(0);
+  with_size(size_, [cells = cells_.data(), clock](auto size) {
+    for (size_t other = 0; other < size; ++other) {
+      cells[clock * size + other] = Bound::none();
+      cells[other * size + clock] = cells[other * size];
+    }
+    cells[clock * size + clock] = Bound::at_most(0);
+  });
 }
 
 void Zone::shift(ClockId clock, int64_t amount) {
@@ -114,7 +124,7 @@ void Zone::shift(ClockId clock, int64_t amount) {
 }
 
 void Zone::enclose(const Zone& other) {
-  for (size_t i = 0; i < cells_.size(); ++i) cells_[i] = std::max(cells_[i], other.cells_[i]);
+  for (size_t i = 0; i < cells_.size(); ++i) cells()[i] = std::max(cells()[i], other.cells()[i]);
 }
 
 }  // namespace skewmon::internal

@@ -3,11 +3,9 @@
 // false, after which the zone may only be assigned to or destroyed.
 #pragma once
 
-#include <absl/container/inlined_vector.h>
-
 #include <span>
 
-#include "zone/bound.h"
+#include "zone/cells.h"
 
 namespace skewmon::internal {
 
@@ -18,12 +16,15 @@ class Zone {
   static Zone everything(ClockId size);
 
   [[nodiscard]] ClockId size() const { return size_; }
-  [[nodiscard]] Bound bound(ClockId left, ClockId right) const { return cells_[left * size_ + right]; }
+  [[nodiscard]] Bound bound(ClockId left, ClockId right) const { return cells_.data()[left * size_ + right]; }
   // For storage. Whoever writes them must leave the matrix tight.
   [[nodiscard]] std::span<Bound> cells() { return {cells_.data(), cells_.size()}; }
   [[nodiscard]] std::span<const Bound> cells() const { return {cells_.data(), cells_.size()}; }
 
   [[nodiscard]] bool implies(const Constraint& c) const { return bound(c.left, c.right) <= c.bound; }
+  [[nodiscard]] bool implies(const Guard& guard) const {
+    return std::all_of(guard.begin(), guard.end(), [this](const Constraint& c) { return implies(c); });
+  }
   [[nodiscard]] bool allows(const Constraint& c) const {
     return c.bound + bound(c.right, c.left) >= Bound::at_most(0);
   }
@@ -31,8 +32,12 @@ class Zone {
   // A short conjunction that carves this zone out of everything(). Needs clocks that are never negative.
   [[nodiscard]] Guard guard() const;
 
-  [[nodiscard]] bool constrain(const Constraint& constraint);
-  [[nodiscard]] bool constrain(const Guard& guard);
+  [[nodiscard]] bool constrain(const Constraint& constraint) {
+    return implies(constraint) || tighten(constraint);
+  }
+  [[nodiscard]] bool constrain(const Guard& guard) {
+    return std::all_of(guard.begin(), guard.end(), [this](const Constraint& c) { return constrain(c); });
+  }
   [[nodiscard]] bool intersect(const Zone& other);
 
   // Adds every valuation that a delay leads to.
@@ -53,10 +58,11 @@ class Zone {
  private:
   Zone(ClockId size, Bound fill) : size_(size), cells_(size_t{size} * size, fill) {}
 
-  Bound& cell(ClockId left, ClockId right) { return cells_[left * size_ + right]; }
+  [[nodiscard]] bool tighten(const Constraint& constraint);
+  Bound& cell(ClockId left, ClockId right) { return cells_.data()[left * size_ + right]; }
 
   ClockId size_;
-  absl::InlinedVector<Bound, 16> cells_;  // two clocks and the date need no allocation
+  Cells cells_;
 };
 
 }  // namespace skewmon::internal

@@ -102,7 +102,7 @@ constexpr const char* kModel = R"(<nta><declaration>const int LIMIT = 30; int n;
 <transition><source ref="0"/><target ref="1"/><label kind="synchronisation">request!</label>
   <label kind="assignment">x = 0, y := 0</label></transition>
 <transition><source ref="1"/><target ref="0"/><label kind="synchronisation">reply?</label>
-  <label kind="guard">x&gt;=2 and (5 > x - y)</label></transition>
+  <label kind="guard">x&gt;=2, y>0 and (5 > x - y)</label></transition>
 </template></nta>)";
 
 Automaton template_with(const char* from, const char* to) {
@@ -112,7 +112,8 @@ Automaton template_with(const char* from, const char* to) {
 
 TEST(Uppaal, ReadsGuardsAndResetsAsPeopleTypeThem) {
   const Automaton automaton = template_with("", "");
-  EXPECT_EQ(automaton.text(automaton.edges.at(1)), "waiting -> idle_a on reply when x >= 2ms && x - y < 5ms");
+  EXPECT_EQ(automaton.text(automaton.edges.at(1)),
+            "waiting -> idle_a on reply when x >= 2ms && y > 0s && x - y < 5ms");
   EXPECT_EQ(automaton.edges[0].reset, only(1) | only(2));
   EXPECT_EQ(automaton.text(Guard{automaton.deadlines.at(0).after}), "x > 30ms");
   EXPECT_TRUE(automaton.locations[automaton.initial].accepting);

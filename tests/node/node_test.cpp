@@ -148,6 +148,22 @@ TEST_F(Daemons, AnEventThatWaitedOutAFreezeKeepsItsDate) {
   EXPECT_THAT(alarms(kApi), ElementsAre("lost frozen:worker"));
 }
 
+TEST_F(Daemons, EventsGatheredWhileTheDaemonWasSlowKeepTheirDates) {
+  begin(live_config());
+  emit(kApi, "request", "k");
+  cluster()[kWorker].is_frozen = true;
+  pass(60 * kMillisecond);
+  cluster()[kWorker].is_frozen = false;
+  emit(kWorker, "reply", "other", 59 * kMillisecond);
+  emit(kApi, "request", "j");
+  pass(5 * kMillisecond);
+  emit(kWorker, "reply", "k", 60 * kMillisecond);
+  emit(kWorker, "reply", "j");
+  pass(kSecond);
+  EXPECT_THAT(alarms(kApi), IsEmpty());
+  EXPECT_THAT(notices(kApi), IsEmpty());
+}
+
 TEST_F(Daemons, AnEventTooLateToBeDatedIsRefusedAndOwnedUpTo) {
   begin(live_config());
   pass(5 * kSecond);

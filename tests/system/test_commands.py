@@ -35,7 +35,7 @@ class Examples(ClusterTest):
     def test_rules_report_their_matches(self):
         errors = check("openstack", "openstack.log", codes=[1]).stderr
         self.assertIn('rule "delete" matched 3 lines', errors)
-        self.assertIn("3 lines matched no rule", errors)
+        self.assertIn("1 line matched no rule", errors)
 
     def test_a_doubt_alone_exits_3(self):
         lines = (CONFIG / "request-reply.jsonl").read_text().splitlines(keepends=True)[:4]

@@ -1,0 +1,191 @@
+// Workloads 1, 2 and 7: `skewmon check` as a whole process.
+#include <simdjson.h>
+
+#include <filesystem>
+#include <fstream>
+#include <thread>
+
+#include "bench/bench.h"
+#include "format/line_reader.h"
+#include "support/random.h"
+
+namespace skewmon::internal {
+namespace {
+
+constexpr size_t kMillion = 1'000'000;
+
+// The same automaton as a-b30.xml, for when that file is not at hand.
+constexpr const char* kLeadsTo = R"(clocks = ["x"]
+initial = "idle"
+accepting = ["idle"]
+acceptance = "recur"
+future = "live"
+otherwise = "violated"
+edges = [
+  {{ from = "idle", on = "a{0}", reset = ["x"], to = "waiting" }},
+  {{ from = "idle", on = "b{0}", to = "idle" }},
+  {{ from = "idle", on = "c", to = "idle" }},
+  {{ from = "waiting", on = "a{0}", to = "waiting" }},
+  {{ from = "waiting", on = "b{0}", when = "x <= 30s", to = "idle" }},
+  {{ from = "waiting", on = "c", to = "waiting" }},
+]
+)";
+
+std::string suffix(size_t property) { return property == 0 ? "" : std::to_string(property); }
+
+std::string write_config(const TemporaryFolder& folder, const std::string& model, size_t properties) {
+  std::string first = R"("c")";
+  std::string second;
+  std::string text;
+  for (size_t index = 0; index < properties; ++index) {
+    first += fmt::format(R"(, "a{}")", suffix(index));
+    second += fmt::format(R"("b{}", )", suffix(index));
+    text += fmt::format("[[property]]\nname = \"p{}\"\n", index);
+    text += model.empty() ? fmt::format(kLeadsTo, suffix(index))
+                          : fmt::format("uppaal = \"{}\"\ntemplate = \"a_leadsto_b\"\n", model);
+  }
+  std::string path = folder / fmt::format("{}.toml", properties);
+  std::ofstream(path) << fmt::format(
+      "origin = 0\n[[host]]\nname = \"h1\"\nskew = \"2s\"\nactions = [{}]\n"
+      "[[host]]\nname = \"h2\"\nskew = \"2s\"\nactions = [{}]\n{}",
+      first, second, text);
+  return path;
+}
+
+// a and b take turns, 6 to 20 apart. Only the last b is late: MoniTAal reads on for ever in a file that has
+// no verdict.
+template <typename Line>
+std::string write_trace(const TemporaryFolder& folder, const std::string& name, size_t events,
+                        size_t properties, Line line) {
+  std::ofstream file(folder / name);
+  Random random(1);
+  Random choice(2);
+  int64_t date = 0;
+  std::string property;
+  for (size_t index = 0; index < events; ++index) {
+    if (index % 2 == 0) property = suffix(choice.below(properties));
+    file << line(date += index + 1 == events ? 100 : random.between(6, 20),
+                 (index % 2 == 0 ? "a" : "b") + property)
+         << '\n';
+  }
+  return folder / name;
+}
+
+std::string word(int64_t date, const std::string& action) { return fmt::format("@{} {}", date, action); }
+
+struct Timed {
+  std::vector<std::string> command;
+  std::string must_print;
+  std::vector<double> runs;
+
+  [[nodiscard]] double median() const { return quantile(runs, 0.5); }
+};
+
+// In turns, so that a slow spell of the machine falls on all alike.
+void time_in_turns(const TemporaryFolder& folder, const std::vector<Timed*>& all) {
+  for (int round = 0; round < 7; ++round) {
+    for (Timed* timed : all) {
+      std::filesystem::remove(folder / "log");
+      int code = 0;
+      timed->runs.push_back(seconds_of([&] { code = ChildProcess(timed->command, folder / "log").wait(); }));
+      const std::string log = read_text_file(folder / "log");
+      require(code >= 0 && log.find(timed->must_print) != std::string::npos,
+              timed->command[0] + " printed: " + log);
+    }
+  }
+}
+
+Timed check(const BenchOptions& options, const std::string& config, const std::string& trace, size_t events) {
+  return {
+      {options.program, "check", "--config", config, trace}, fmt::format("checked {} events", events), {}};
+}
+
+// From /proc, as the kernel's own count would include the memory of the process that forked it.
+double peak_megabytes(const TemporaryFolder& folder, const Timed& timed) {
+  ChildProcess child(timed.command, folder / "log");
+  double kilobytes = 0;
+  for (bool running = true; running; std::this_thread::sleep_for(std::chrono::milliseconds(1))) {
+    std::ifstream status(fmt::format("/proc/{}/status", child.id()));
+    std::string field;
+    while (status >> field && field != "VmHWM:") {
+    }
+    running = field == "VmHWM:" && status >> kilobytes;
+  }
+  child.wait();
+  return kilobytes / 1024;
+}
+
+}  // namespace
+
+size_t only_parse(const std::string& path) {
+  simdjson::dom::parser parser;
+  size_t lines = 0;
+  for (const auto document : parser.load_many(path)) lines += document.error() == simdjson::SUCCESS ? 1 : 0;
+  fmt::print("parsed {} lines\n", lines);
+  return lines;
+}
+
+void bench_words_and_json(const BenchOptions& options) {
+  const TemporaryFolder folder;
+  const std::string config = write_config(folder, options.model, 1);
+  const std::string exact = write_trace(folder, "exact.txt", kMillion, 1, word);
+  const std::string intervals =
+      write_trace(folder, "intervals.txt", kMillion, 1, [](int64_t date, const std::string& action) {
+        return fmt::format("@[{},{}] {}", date - 2, date + 2, action);
+      });
+  const std::string lines =
+      write_trace(folder, "trace.jsonl", kMillion, 1, [](int64_t date, const std::string& action) {
+        return fmt::format(R"({{"host": "{}", "action": "{}", "time": {}}})", action == "a" ? "h1" : "h2",
+                           action, date);
+      });
+  const auto peer = [&](const char* type, const std::string& trace) {
+    return Timed{{options.peer, "--pos", "a_leadsto_b", options.model, "--neg", "not_a_leadsto_b",
+                  options.model, "--type", type, "--input", trace},
+                 fmt::format("NEGATIVE\nMonitored {} events", kMillion),
+                 {}};
+  };
+  Timed words = check(options, config, exact, kMillion);
+  Timed json = check(options, config, lines, kMillion);
+  Timed parsing{{std::filesystem::read_symlink("/proc/self/exe"), "--only-parse", lines},
+                fmt::format("parsed {} lines", kMillion),
+                {}};
+  Timed peer_exact = peer("concrete", exact);
+  Timed peer_intervals = peer("interval", intervals);
+  std::vector<Timed*> all{&words, &json, &parsing};
+  if (!options.peer.empty()) all.insert(all.end(), {&peer_exact, &peer_intervals});
+  time_in_turns(folder, all);
+
+  row("1", "`check`, a million words", fmt::format("{:.3f} s", words.median()));
+  for (const auto& [name, timed, target] :
+       {std::tuple("intervals", &peer_intervals, 10), std::tuple("exact times", &peer_exact, 3)}) {
+    if (timed->runs.empty()) continue;
+    const double ratio = timed->median() / words.median();
+    row("1", fmt::format("MoniTAal with {}", name),
+        fmt::format("{:.3f} s; skewmon is {:.1f}× as fast", timed->median(), ratio),
+        fmt::format("{}×", target), ratio >= target);
+  }
+  const double ratio = json.median() / parsing.median();
+  row("2", "The same as JSON Lines",
+      fmt::format("{:.3f} s, {:.2f}× simdjson alone ({:.3f} s)", json.median(), ratio, parsing.median()),
+      "within 2×", ratio <= 2);
+}
+
+void bench_growth(const BenchOptions& options) {
+  const TemporaryFolder folder;
+  const std::string one = write_config(folder, {}, 1);
+  Timed base = check(options, one, write_trace(folder, "short.txt", kMillion, 1, word), kMillion);
+  Timed longer = check(options, one, write_trace(folder, "long.txt", 10 * kMillion, 1, word), 10 * kMillion);
+  Timed many = check(options, write_config(folder, {}, 100),
+                     write_trace(folder, "many.txt", 10 * kMillion, 100, word), 10 * kMillion);
+  time_in_turns(folder, {&base, &longer, &many});
+  const double slower = longer.median() / base.median();
+  const double base_memory = peak_megabytes(folder, base);
+  const double longer_memory = peak_megabytes(folder, longer);
+  row("7", "Ten times the trace",
+      fmt::format("{:.1f}× the time; {:.1f} MB in place of {:.1f}", slower, longer_memory, base_memory),
+      "linear, flat", slower <= 11 && longer_memory <= 1.1 * base_memory);
+  const double ratio = many.median() / longer.median();
+  row("7", "100 properties in place of 1", fmt::format("{:.2f}× the time", ratio), "within 2×", ratio <= 2);
+}
+
+}  // namespace skewmon::internal

@@ -1,0 +1,40 @@
+#!/usr/bin/env bash
+# Shows that the simulation can fail: takes one safeguard at a time out of a copy of the source, and expects
+# the simulation to notice. It builds that copy, so it takes a few minutes.
+set -euo pipefail
+cd "$(dirname "$0")/../.."
+copy=$(mktemp -d)
+trap 'rm -rf "$copy"' EXIT
+git ls-files -z | xargs -0 cp --parents -t "$copy"
+cd "$copy"
+cmake -S . -B build -DCMAKE_BUILD_TYPE=None >/dev/null
+
+simulate() {
+  cmake --build build --parallel "$(nproc)" --target simulate >/dev/null || exit 2
+  build/tests/simulate 1 24 >result
+}
+
+# without WHAT FILE SED_EXPRESSION
+without() {
+  cp "$2" original
+  sed -i "$3" "$2"
+  if cmp -s "$2" original; then
+    echo "error: the change for \"$1\" no longer applies to $2" >&2
+    exit 2
+  fi
+  if simulate; then
+    echo "error: the simulation passes without $1" >&2
+    exit 1
+  fi
+  echo "without $1: $(tail -n 1 result)"
+  cp original "$2"
+}
+
+simulate
+echo "unchanged: $(tail -n 1 result)"
+without "dropping repeated batches" lib/link/receiver.cpp 's/if (batch.number() > position)/if (true)/'
+without "resending lost batches" lib/link/receiver.cpp '/if (batch.after() > position)/d'
+without "recognising a client's retry" lib/node/sessions.cpp 's/if (push.session().empty()) return take/return take/'
+without "skipping verdicts already published" lib/node/monitors.cpp 's/if (++ordinal <= .*continue;/++ordinal;/'
+without "committing the journal" lib/node/node.cpp '/^  journal_.commit();/d'
+without "writing batches to the journal" lib/node/stream.cpp '/journal_.put_row(name_, row, bytes);/d'
