@@ -43,6 +43,7 @@ TraceReader::TraceReader(LineReader lines, const Config& config, const TraceOpti
     if (config.rules.empty())
       Source{config.path}.fail("reading a log needs a [[rule]], and the file has none");
     std::vector<LogRule> rules;
+    rules.reserve(config.rules.size());
     for (const LogRule& rule : config.rules) rules.push_back(rule.with_default_zone(options.time_zone));
     parser_ = log_parser(std::move(rules), counts);
   }

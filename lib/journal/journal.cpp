@@ -90,7 +90,7 @@ Journal::Journal(const std::string& path, bool survive_power_cut)
   check_format();
   Query(*this, survive_power_cut ? "PRAGMA synchronous = FULL" : "PRAGMA synchronous = NORMAL").run();
   Query(*this, "PRAGMA journal_size_limit = 33554432").run();
-  Query(*this, "PRAGMA wal_autocheckpoint = 4000").run();
+  Query(*this, "PRAGMA wal_autocheckpoint = 4096").run();
   Query(*this, "PRAGMA secure_delete = OFF").run();
 }
 
@@ -104,6 +104,8 @@ void Journal::check_format() {
         fmt::format("the journal {} has format {}, and this release reads format {}; run a later release",
                     printable(path_), version, kFormatVersion));
   }
+  // Each commit writes a few whole pages, and the wait for the disk at a checkpoint grows with their bytes.
+  if (is_new) Query(*this, "PRAGMA page_size = 1024").run();
   Query(*this, "PRAGMA journal_mode = WAL").run();
   if (!is_new) return;
   begin();

@@ -68,7 +68,8 @@ void KeyTable::schedule(Entry& entry) {
   Run& changed = run(entry);
   changed.look_ahead();
   state_count_ -= entry.states_;
-  entry.states_ = static_cast<uint32_t>(changed.state_count());
+  entry.states_ = changed.state_count() & INT32_MAX;
+  entry.wakes_to_rest_ = changed.wakes_to_rest();
   state_count_ += entry.states_;
   const Moment wake = changed.next_wake();
   if (wake == Moment::never()) return remove_timer(entry);
@@ -106,6 +107,25 @@ void KeyTable::remove_timer(Entry& entry) {
   const Timer last = timers_.back();
   timers_.pop_back();
   if (position < timers_.size()) place_timer(position, last);
+}
+
+Moment KeyTable::next_urgent_wake() const {
+  constexpr size_t kMostPassedOver = 64;
+  Moment urgent = Moment::never();
+  absl::InlinedVector<size_t, kMostPassedOver> passed_over;
+  const auto visit = [&](size_t position) {
+    if (position >= timers_.size() || timers_[position].wake >= urgent) return;
+    if (timers_[position].entry->wakes_to_rest_ && passed_over.size() < kMostPassedOver) {
+      passed_over.push_back(position);
+    } else {
+      urgent = timers_[position].wake;
+    }
+  };
+  visit(0);
+  for (size_t next = 0; next < passed_over.size(); ++next) {
+    for (size_t child = 1; child <= kHeapFanOut; ++child) visit(passed_over[next] * kHeapFanOut + child);
+  }
+  return urgent;
 }
 
 std::vector<KeyTable::Entry*> KeyTable::soonest(size_t most) const {

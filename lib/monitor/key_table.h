@@ -33,7 +33,8 @@ class KeyTable {
     uint32_t key_size_ = 0;
     uint32_t packed_size_ = 0;
     uint32_t timer_ = kNoTimer;
-    uint32_t states_ = 0;
+    uint32_t states_ : 31 = 0;
+    bool wakes_to_rest_ : 1 = false;
   };
 
   explicit KeyTable(const Property& property)
@@ -51,6 +52,8 @@ class KeyTable {
   void schedule(Entry& entry);
 
   [[nodiscard]] Moment next_wake() const { return timers_.empty() ? Moment::never() : timers_.front().wake; }
+  // No run wakes for anything but rest before this.
+  [[nodiscard]] Moment next_urgent_wake() const;
   // Of keys that wake at one moment, the least goes first. Needs a next_wake().
   [[nodiscard]] Entry& next_to_wake() const { return *timers_.front().entry; }
   // Up to `most` entries, those that wake soonest first.

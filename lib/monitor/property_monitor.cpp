@@ -31,6 +31,8 @@ PropertyMonitor::PropertyMonitor(PropertyPtr property, std::optional<HostId> sha
     input_of_.push_back(
         static_cast<uint32_t>(std::lower_bound(hosts.begin(), hosts.end(), info.host) - hosts.begin()));
     inputs_[input_of_.back()].skew = info.skew;
+    Duration& notice = inputs_[input_of_.back()].notice;
+    if (!info.ignorable) notice = std::min(notice, info.notice);
   }
 }
 
@@ -187,11 +189,13 @@ std::optional<Instant> PropertyMonitor::reported_through() const {
   return through;
 }
 
-std::optional<Instant> PropertyMonitor::next_need() const {
+std::optional<Instant> PropertyMonitor::next_need(Duration patience) const {
   if (!origin_ || finished_) return std::nullopt;
-  Moment need = next_wake();
+  Moment need = property_->spec().per_key ? keys_.next_urgent_wake() : next_wake();
+  if (next_wake() < need) need = std::min(need, Moment::at(next_wake().instant() + patience));
   for (const Input& input : inputs_) {
-    if (!input.queue.empty()) need = std::min(need, Moment::at(input.queue.front().earliest));
+    if (input.queue.empty()) continue;
+    need = std::min(need, Moment::at(input.queue.front().earliest + std::min(input.notice, patience)));
   }
   return need == Moment::never() ? std::nullopt : std::optional(std::max(need.ceiling(), *origin_));
 }

@@ -61,8 +61,8 @@ class PropertyMonitor {
 
   // Every verdict up to this date has been reported. Empty before the frontier reaches the origin.
   [[nodiscard]] std::optional<Instant> reported_through() const;
-  // The least frontier at which advance() has work to do.
-  [[nodiscard]] std::optional<Instant> next_need() const;
+  // The least frontier at which advance() may have a verdict, or has other work that is `patience` overdue.
+  [[nodiscard]] std::optional<Instant> next_need(Duration patience) const;
   // False when advance() stopped early.
   [[nodiscard]] bool is_caught_up() const { return !swept_ || swept_ >= frontier().date; }
   [[nodiscard]] bool is_finished() const { return finished_; }
@@ -87,6 +87,7 @@ class PropertyMonitor {
  private:
   struct Input {
     Duration skew;
+    Duration notice = kLongestDuration;  // the least of its letters'
     EventQueue queue;
     std::optional<Instant> watermark;
   };

@@ -84,14 +84,15 @@ void GapLog::merge_oldest() {
 
 void GapLog::add_caveats(const Verdict& verdict, Instant origin, v1::Verdict& out) const {
   std::vector<v1::Gap::Cause> told;
-  for (auto gap = stored_.gaps().rbegin(); gap != stored_.gaps().rend(); ++gap) {
-    const Instant to = Instant{gap->to_ns()} + host_.skew;
-    if (to < origin || !verdict.depends_on(Instant{gap->from_ns()} - host_.skew, to) ||
-        std::find(told.begin(), told.end(), gap->cause()) != told.end()) {
+  for (int newest = stored_.gaps_size(); newest-- > 0;) {
+    const v1::Gap& gap = stored_.gaps(newest);
+    const Instant to = Instant{gap.to_ns()} + host_.skew;
+    if (to < origin || !verdict.depends_on(Instant{gap.from_ns()} - host_.skew, to) ||
+        std::find(told.begin(), told.end(), gap.cause()) != told.end()) {
       continue;
     }
-    told.push_back(gap->cause());
-    add_caveat(*gap, out);
+    told.push_back(gap.cause());
+    add_caveat(gap, out);
   }
 }
 

@@ -13,6 +13,8 @@ constexpr Duration kRecovery = 500 * kMillisecond;
 constexpr Duration kBusyHold = 20 * kMillisecond;
 // No verdict waits for a heartbeat's watermark, so it can leave room for events on their way.
 constexpr Duration kHeartbeatLag = 50 * kMillisecond;
+// Saves a write for most watermarks. After a crash, events of this last stretch cannot get their true dates.
+constexpr Duration kReservation = 10 * kMillisecond;
 constexpr Duration kLeastFreeze = 100 * kMillisecond;
 // Below this, a change between the two clocks may be noise in reading them.
 constexpr Duration kLeastStep = kMillisecond;
@@ -40,6 +42,10 @@ Intake::Intake(Journal& journal, Stream& stream, const Config& config, HostId se
   if (const std::optional<Instant> mark = stream.watermark(); mark && mark > progress_.watermark())
     progress_.note_heartbeat(*mark);
   if (replay_) return;
+  if (const Instant reserved{state.reserved_ns()};
+      state.has_reserved_ns() && reserved > progress_.watermark()) {
+    progress_.note_heartbeat(std::min(reserved, held_.first().value_or(kLastInstant) - kNanosecond));
+  }
   if (!state.has_start_ns()) {
     if (lateness_ == Duration{} && !held_.first()) stream_.set_start(clock_);
     return;
@@ -227,8 +233,9 @@ void Intake::seal(bool is_heartbeat, std::optional<Instant> wanted) {
   append_batch();
   if (const std::optional<Instant> watermark = progress_.watermark();
       watermark && watermark > stream_.watermark()) {
-    stream_.promise(*watermark);
-    stream_.require_store();
+    // A restart takes the reserved watermark as given, which would shut out stamps that clients choose.
+    const bool reserves = !replay_ && lateness_ == Duration{} && !held_.first();
+    stream_.promise_durably(*watermark, reserves ? kReservation : Duration{});
   }
 }
 

@@ -18,6 +18,8 @@ constexpr size_t kBytesPerStep = 1U << 19U;
 constexpr size_t kVerdictsPerStep = 512;
 constexpr size_t kCheckpointPart = 1U << 20U;
 constexpr uint64_t kBytesPerCheckpoint = 4U << 20U;
+// Work that gives no verdict waits this long for a watermark, so that requests for those that do stand alone.
+constexpr Duration kUnhurried = 50 * kMillisecond;
 // Daemons that are started together are not up at the same instant.
 constexpr Duration kStartedTogether = 2 * kSecond;
 
@@ -333,7 +335,7 @@ void Monitors::add_interests(HostId host, v1::Demand& demand) const {
 std::vector<std::optional<Instant>> Monitors::wanted_watermarks(std::optional<Instant> until) const {
   std::vector<std::optional<Instant>> wanted(hosts_->size());
   for (const std::unique_ptr<Watched>& watched : watched_) {
-    for (const std::optional<Instant>& date : {watched->monitor->next_need(), until}) {
+    for (const std::optional<Instant>& date : {watched->monitor->next_need(kUnhurried), until}) {
       if (!date || watched->monitor->is_finished()) continue;
       for (const HostId host : watched->property->listened()) {
         const Instant watermark = *date + (*hosts_)[host].skew;

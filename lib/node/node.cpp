@@ -133,6 +133,7 @@ void Node::reload(Config config) {
 
 void Node::stop() {
   intake_.seal(false, std::nullopt);
+  streams_[self_]->release_reservation();
   monitors_.checkpoint();
   tidy(true);
   store_identity("");

@@ -125,6 +125,18 @@ void Stream::promise(Instant watermark) {
   changed_ = true;
 }
 
+void Stream::promise_durably(Instant watermark, Duration ahead) {
+  promise(watermark);
+  if (!must_store_ && state_.has_reserved_ns() && watermark.ns <= state_.reserved_ns()) return;
+  state_.set_reserved_ns((watermark + ahead).ns);
+  changed_ = must_store_ = true;
+}
+
+void Stream::release_reservation() {
+  state_.clear_reserved_ns();
+  changed_ = must_store_ = true;
+}
+
 void Stream::trim(uint64_t through_row) {
   const auto [last, bytes_trimmed] = journal_.extent(name_, through_row);
   if (last == 0) return;

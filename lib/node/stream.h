@@ -40,7 +40,10 @@ class Stream : public StreamLog {
 
   // Whether the journal must be committed before this stream's state is told to anyone.
   [[nodiscard]] bool must_store() const { return must_store_; }
-  void require_store() { must_store_ = true; }
+  // As promise(), for this host's own stream. A write then covers watermarks up to `ahead` further too.
+  void promise_durably(Instant watermark, Duration ahead);
+  // At a clean stop, no watermark beyond the stored one has been sent.
+  void release_reservation();
   void store();
   // Batches that were just appended are read from memory, until this is called.
   void drop_cache() { cache_.clear(); }

@@ -198,12 +198,13 @@ void Machine::group_alike(const Automaton& automaton) {
 void Machine::spread_liveness() {
   for (bool grew = true; grew;) {
     grew = false;
-    for (auto place = locations_.rbegin(); place != locations_.rend(); ++place) {
-      const ClockSet before = place->live;
-      for (const std::vector<Move>& choice : place->choices) {
-        for (const Move& move : choice) place->live |= live_clocks(move.target) & ~move.reset;
+    for (LocationId at = location_count(); at-- > 0;) {
+      Place& place = locations_[at];
+      const ClockSet before = place.live;
+      for (const std::vector<Move>& choice : place.choices) {
+        for (const Move& move : choice) place.live |= live_clocks(move.target) & ~move.reset;
       }
-      grew |= place->live != before;
+      grew |= place.live != before;
     }
   }
 }

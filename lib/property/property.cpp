@@ -106,7 +106,28 @@ void Property::describe_letters(const Hosts& hosts) {
   for (Letter letter = 0; letter < letters_.size(); ++letter) {
     LetterInfo& info = letters_[letter];
     info.ignorable = !opens_key && info.cause_in == 0 && info.effect_in == 0 && machine_.is_inert(letter);
+    for (LocationId from = kViolated + 1; from < machine_.location_count(); ++from) {
+      for (const Move& move : machine_.moves(from, letter))
+        info.notice = std::min(info.notice, notice_of(from, move));
+    }
   }
+}
+
+Duration Property::notice_of(LocationId from, const Move& move) const {
+  const Fate& after = fate(move.target);
+  const ClockSet live = machine_.live_clocks(move.target);
+  const bool changes = move.target != from || (move.reset & live) != 0;
+  if (!changes || (after.inevitable.empty() && after.never.empty())) return kLongestDuration;
+  if (live == 0 || (live & ~move.reset) != 0) return {};
+  Duration notice = kLongestDuration;
+  for (const std::vector<Guard>* guards : {&after.inevitable, &after.never}) {
+    for (const Guard& guard : *guards) {
+      Zone waited = Zone::zero(machine_.zone_size());
+      waited.elapse();
+      if (waited.constrain(guard)) notice = std::min(notice, Duration{-waited.bound(0, 1).value()});
+    }
+  }
+  return notice;
 }
 
 // Hosts of equal skew whose actions all have one effect can swap the dates of their events unnoticed, so

@@ -43,6 +43,7 @@ struct LetterInfo {
   CauseSet effect_in = 0;
   bool ignorable = false;  // its events change no verdict
   std::string label;
+  Duration notice = kLongestDuration;  // no verdict follows from one of its events sooner than this
 };
 
 // A property that has been checked and analysed. It never changes, and all its runs share it.
@@ -81,6 +82,7 @@ class Property {
 
  private:
   void describe_letters(const Hosts& hosts);
+  [[nodiscard]] Duration notice_of(LocationId from, const Move& move) const;
   void share_tracks();
   void find_lapsing_locations();
   [[nodiscard]] std::optional<Duration> find_memory() const;

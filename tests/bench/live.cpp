@@ -10,6 +10,7 @@
 #include "bench/bench.h"
 #include "client/connection.h"
 #include "server/keys.h"
+#include "support/random.h"
 
 namespace skewmon::internal {
 namespace {
@@ -206,12 +207,15 @@ void bench_delay(const BenchOptions& options) {
   });
   Emitter api(cluster.directory("api"));
   Emitter worker(cluster.directory("worker"));
+  // Evenly spaced, every deadline would fall on the very moment of a later event.
+  Random random(6);
+  const auto gap = [&] { return std::chrono::microseconds(random.between(0, 2000)); };
   auto due = std::chrono::steady_clock::now();
   for (int number = 0; number < kRequests; ++number) {
-    std::this_thread::sleep_until(due += milliseconds(1));
+    std::this_thread::sleep_until(due += gap());
     api.emit("request", std::to_string(number));
     if (number % kUnansweredEvery == 0) continue;
-    std::this_thread::sleep_until(due += milliseconds(1));
+    std::this_thread::sleep_until(due += gap());
     worker.emit("reply", std::to_string(number));
   }
   subscriber.join();

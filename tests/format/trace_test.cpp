@@ -35,13 +35,12 @@ TEST(Trace, EveryWayOfSavingItGivesTheSameResult) {
            absl::StrReplaceAll(clean, {{"\n", "\r\n\r\n"}}),
            absl::StrReplaceAll(clean, {{"\n", "\r"}}),
            absl::StrReplaceAll(clean, {{"\"host\"", "\"Host\""},
-                                       {"10.5", "\"1970-01-01T01:00:00.0105+01:00\", \"level\": [1]"}}),
+                                       {"10.5", R"("1970-01-01T01:00:00.0105+01:00", "level": [1])"}}),
            "time,host,action\n10.5,api,request\n1500,worker,reply",
            "Export of Monday;;\n\n Host ; ACTION ; Time \napi;request;10,5\n;;\nworker;reply;1500\n",
-           "sep=;\r\n\"time\";\"action\";\"note\"\r\n\"10,5\";\"request\";\"two\r\nlines; "
-           "\"\"quoted\"\"\"\r\n1500;reply;\r\n",
-           "action\ttimestamp\nrequest\t1970-01-01 00:00:00,0105 UTC\nreply\tJan 1, 1970 1:00:01.5 AM "
-           "+0100\n",
+           "sep=;\r\n\"time\";action;note\r\n\"10,5\";request;\"two\r\nlines; \"\"a\"\"\"\r\n1500;reply;\r\n",
+           "action\ttimestamp\nrequest\t1970-01-01 00:00:00,0105 UTC\nreply\t1500\n",
+           "action|time\nrequest|19700101T000000.0105Z\nreply|Jan 1, 1970 1:00:01.5 AM +0100\n",
            "@10.5 request\n@20\n@1500 reply\n",
            "@10.5 api/request @1500 @1500 reply",
        }) {

@@ -124,6 +124,19 @@ TEST_F(Daemons, OnlyVerdictsThatAnOutageCouldHaveChangedCarryItsCaveat) {
   EXPECT_EQ(alarms(kWorker), alarms(kApi));
 }
 
+TEST_F(Daemons, ARestartKeepsEveryWatermarkThatWasSent) {
+  begin(live_config());
+  emit(kApi, "request", "k");
+  pass(kMillisecond);
+  pass(30 * kMillisecond);
+  const Instant promised{status(kApi).hosts(kWorker).watermark_ns()};
+  restart(kWorker, {});
+  EXPECT_EQ(emit(kWorker, "reply", "k", cluster().now(kWorker).wall - promised), "accepted");
+  pass(kSecond);
+  EXPECT_EQ(status(kApi).properties(0).events(), 2U);
+  EXPECT_THAT(notices(kApi), testing::Not(Contains("reset:worker")));
+}
+
 TEST_F(Daemons, AHostThatStartsLateIsNamedToo) {
   begin(live_config());
   for (const HostId host : {kApi, kWorker}) cluster().lose_journal(host);

@@ -20,12 +20,25 @@ constexpr Instant kJudgedThrough = VirtualCluster::kEpoch + kTroubledTime + 100 
 
 enum class Stamping : uint8_t { kReplayed, kByDaemon, kByClient };
 
-// Each daemon's verdicts, by property, in order.
+// A daemon's verdicts in order, by property and key.
 using VerdictLines = std::map<std::string, std::vector<std::string>>;
 
 std::string line_of(const v1::Verdict& verdict) {
-  return fmt::format("{} {} {} {}", verdict.key(), name_of(verdict.kind()), verdict.at_ns(),
+  return fmt::format("{} {} {}", name_of(verdict.kind()), verdict.at_ns(),
                      verdict.explanation().events_size());
+}
+
+std::string first_difference(VerdictLines expected, VerdictLines actual) {
+  for (const auto& [property, lines] : actual) expected.try_emplace(property);
+  for (auto& [property, wanted] : expected) {
+    std::vector<std::string>& shown = actual[property];
+    for (std::vector<std::string>* lines : {&wanted, &shown}) lines->emplace_back("no more");
+    const auto [from_check, from_daemon] =
+        std::mismatch(wanted.begin(), wanted.end(), shown.begin(), shown.end());
+    if (from_check != wanted.end())
+      return fmt::format("{} has ({}) where check has ({})", property, *from_daemon, *from_check);
+  }
+  return {};
 }
 
 class Simulation {
@@ -233,7 +246,7 @@ within = "90ms"
       }
       if (entry.has_verdict() && entry.source() == (*config_.hosts)[source].name &&
           entry.verdict().at_ns() < kJudgedThrough.ns) {
-        lines[entry.verdict().property()].push_back(line_of(entry.verdict()));
+        lines[entry.verdict().property() + " " + entry.verdict().key()].push_back(line_of(entry.verdict()));
       }
     }
     return lines;
@@ -249,12 +262,13 @@ within = "90ms"
         if (property.spec().split && property.monitor_of(verdict.key) != source) continue;
         v1::Verdict message;
         describe_verdict(verdict, *config_.hosts, message);
-        expected[property.name()].push_back(line_of(message));
+        expected[property.name() + " " + verdict.key].push_back(line_of(message));
         ++result_.verdicts;
       }
-      if (verdicts_at(host, source) != expected) {
-        result_.failure = fmt::format(
-            "the verdicts of host {}, as host {} shows them, differ from those of check", source, host);
+      const std::string difference = first_difference(expected, verdicts_at(host, source));
+      if (result_.failure.empty() && !difference.empty()) {
+        result_.failure =
+            fmt::format("of the verdicts of host {} as host {} shows them, {}", source, host, difference);
       }
     };
     for (HostId host = 0; host < hosts_; ++host) expect(host, host);
