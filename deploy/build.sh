@@ -10,14 +10,14 @@ packages=(g++ make cmake pkg-config tzdata cppzmq-dev libabsl-dev libcli11-dev l
   libprotobuf-dev libpugixml-dev libre2-dev libsimdjson-dev libspdlog-dev libsqlite3-dev libsystemd-dev
   libtomlplusplus-dev libzmq3-dev prometheus-cpp-dev protobuf-compiler rapidjson-dev zlib1g-dev)
 options=(-DCMAKE_BUILD_TYPE=Release)
-target=skewmon
+targets=(skewmon skewmon_api_client skewmon_api_monitor)
 if [ "${1:-}" = --tests ]; then
   shift
   packages+=(libgtest-dev libgmock-dev)
   options+=(-DSKEWMON_TESTS=ON)
-  target=all
+  targets=(all)
 fi
 
 install_missing "${packages[@]}"
 cmake -S . -B build "${options[@]}" "$@" >&2
-cmake --build build --parallel "$(nproc)" --target "$target" >&2
+cmake --build build --parallel "$(nproc)" --target "${targets[@]}" >&2

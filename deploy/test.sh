@@ -5,6 +5,7 @@ cd "$(dirname "$0")/.."
 # shellcheck source=deploy/packages.sh
 source deploy/packages.sh
 
-install_missing python3 python3-protobuf python3-zmq iproute2 graphviz chromium chromium-driver python3-selenium
+install_missing python3 python3-protobuf python3-zmq python3-pip python3-setuptools python3-wheel \
+  iproute2 graphviz chromium chromium-driver python3-selenium
 deploy/build.sh --tests "$@"
 ctest --test-dir build --parallel "$(nproc)" --output-on-failure --no-tests=error

@@ -1,23 +1,27 @@
 find_package(GTest REQUIRED)
 
-add_library(test_support STATIC support/scenario.cpp support/naive_model.cpp support/virtual_cluster.cpp fuzz/targets.cpp)
-target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_compile_definitions(test_support PUBLIC SKEWMON_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-target_link_libraries(test_support PUBLIC skewmon_node)
+add_library(core_support STATIC support/scenario.cpp support/naive_model.cpp)
+target_include_directories(core_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(core_support PUBLIC skewmon_monitor)
 
-function(skewmon_tests name)
+add_library(test_support STATIC support/virtual_cluster.cpp fuzz/targets.cpp)
+target_compile_definitions(test_support PUBLIC SKEWMON_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_link_libraries(test_support PUBLIC core_support skewmon_node)
+
+# The remaining arguments are folders.
+function(skewmon_tests name support)
   list(TRANSFORM ARGN APPEND /*_test.cpp)
   file(GLOB sources CONFIGURE_DEPENDS ${ARGN})
   add_executable(${name} ${sources})
   # Optimising GoogleTest's macros costs more time than the tests take to run.
   target_compile_options(${name} PRIVATE -O0)
-  target_link_libraries(${name} PRIVATE test_support GTest::gmock GTest::gtest_main)
+  target_link_libraries(${name} PRIVATE ${support} GTest::gmock GTest::gtest_main)
   add_test(NAME ${name} COMMAND ${name})
 endfunction()
 
-skewmon_tests(core_tests time zone property monitor)
-skewmon_tests(format_tests format)
-skewmon_tests(node_tests node fuzz)
+skewmon_tests(core_tests core_support time zone property monitor)
+skewmon_tests(format_tests test_support format)
+skewmon_tests(node_tests test_support node fuzz)
 
 add_executable(simulate simulation/main.cpp simulation/simulation.cpp)
 target_link_libraries(simulate PRIVATE test_support)
@@ -38,9 +42,14 @@ else()
 endif()
 target_link_libraries(fuzz PRIVATE test_support)
 
-if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/api/CMakeLists.txt)
-  add_subdirectory(api)
-endif()
+add_executable(api_tests api/api_test.cpp ../daemon/commands/child_process.cpp)
+target_include_directories(api_tests PRIVATE ../daemon ../lib)
+target_compile_definitions(api_tests PRIVATE SKEWMON_PROGRAM="$<TARGET_FILE:skewmon>")
+target_compile_options(api_tests PRIVATE -O0)
+target_link_libraries(api_tests PRIVATE skewmon::client skewmon::monitor GTest::gmock GTest::gtest_main)
+add_dependencies(api_tests skewmon)
+add_test(NAME api_tests COMMAND api_tests)
+add_subdirectory(../docs/examples examples)
 
 # Debian's Python, since that is the one its packages install for.
 find_program(SKEWMON_PYTHON python3 HINTS /usr/bin REQUIRED)
@@ -50,5 +59,5 @@ foreach(path ${system_tests})
   add_test(NAME system.${name} COMMAND ${SKEWMON_PYTHON} -B -m unittest --verbose ${name}
            WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/system)
   set_tests_properties(system.${name} PROPERTIES TIMEOUT 600
-    ENVIRONMENT "SKEWMON=$<TARGET_FILE:skewmon>;SKEWMON_BUILD=${PROJECT_BINARY_DIR}")
+    ENVIRONMENT "SKEWMON=$<TARGET_FILE:skewmon>")
 endforeach()

@@ -72,8 +72,13 @@ void write_notice(JsonWriter& json, const v1::Notice& notice) {
   if (notice.has_to_ns()) json.date("to", notice.to_ns());
 }
 
+// A collected verdict is another daemon's, so its dates may be anything.
+Instant within_range(int64_t ns) {
+  return std::clamp(Instant{ns}, kFirstInstant - 2 * kLongestDuration, kLastInstant + 2 * kLongestDuration);
+}
+
 std::string relative(int64_t ns, int64_t zero) {
-  return (ns < zero ? "" : "+") + to_text(Duration{ns - zero});
+  return (ns < zero ? "" : "+") + to_text(within_range(ns) - within_range(zero));
 }
 
 std::string timing_text(const v1::Explanation& explanation, const TimingMessage& timing, int first,
@@ -81,7 +86,8 @@ std::string timing_text(const v1::Explanation& explanation, const TimingMessage&
   std::vector<std::string> parts;
   for (const TimingMessage::Clock& clock : timing.clocks()) {
     parts.push_back(
-        fmt::format("{} reset at {}", clock.name(), relative(timing.from_ns() - clock.value_ns(), zero)));
+        fmt::format("{} reset at {}", clock.name(),
+                    relative(within_range(timing.from_ns()).ns - within_range(clock.value_ns()).ns, zero)));
   }
   for (const TimingMessage::Step& step : timing.steps()) {
     const auto event = static_cast<int>(step.event());

@@ -67,11 +67,23 @@ class Errors(ClusterTest):
         done = skewmon("check", "--config", self.config, "--json", CONFIG / "terminals.csv", codes=[2])
         self.assertEqual(json_lines(done.stdout)[-1]["notice"], "key_limit")
 
-    def test_every_help_has_an_example(self):
+    def test_every_help_has_an_example_and_every_flag_is_in_the_manual(self):
         commands = re.findall(r"^  (\w+)  ", skewmon("--help").stdout.split("Subcommands:")[1], re.MULTILINE)
         self.assertGreaterEqual(len(commands), 10)
         for command in commands:
-            self.assertIn(f"Example:\n  skewmon {command}", skewmon(command, "--help").stdout)
+            text = skewmon(command, "--help").stdout
+            self.assertIn(f"Example:\n  skewmon {command}", text)
+            for flag in re.findall(r"--[a-z-]+", text):
+                self.assertIn(flag.replace("-", r"\-"), (ROOT / "deploy" / "skewmon.1").read_text())
+                self.assertIn(flag, (ROOT / "docs" / "commands.md").read_text())
+
+    def test_the_shell_completes_commands_and_flags(self):
+        def completions(*words):
+            script = 'source "$1"; shift; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _skewmon; echo "${COMPREPLY[@]}"'
+            return subprocess.run(["bash", "-c", script, "-", ROOT / "deploy" / "completion.bash", SKEWMON, *words],
+                                  capture_output=True, text=True, check=True).stdout.split()
+        self.assertEqual(completions("d"), ["demo", "draw"])
+        self.assertEqual(completions("watch", "--fr"), ["--from", "--from-start"])
 
 
 class Terminal(ClusterTest):

@@ -86,7 +86,8 @@ class Refusals(ClusterTest):
         other = self.folder / "other.toml"
         other.write_text(self.config.read_text().replace('"20ms"', '"21ms"', 1))
         worker = self.start("worker", config=other)
-        self.assertIn('the skew of host api is "20ms" here and "21ms" there', api.wait_for(notice="mismatch")["message"])
+        notice = api.wait_for(notice="mismatch")
+        self.assertIn('the skew of host api is "20ms" here and "21ms" there', notice["message"])
         self.assertEqual(worker.wait_for(notice="mismatch")["host"], "api")
         self.assertNotIn("frontier", api.status()["properties"][0])
 

@@ -69,4 +69,5 @@ class Follow(ClusterTest):
 
     def test_it_needs_a_declared_lateness(self):
         (api,) = self.cluster(api_and_worker() + RULE, ["api"])
-        self.assertIn("needs a `lateness`", skewmon("emit", "--dir", api.dir, "--follow", self.config, codes=[2]).stderr)
+        done = skewmon("emit", "--dir", api.dir, "--follow", self.config, codes=[2])
+        self.assertIn("needs a `lateness`", done.stderr)

@@ -27,7 +27,8 @@ class Partition(ClusterTest):
                 ip("-n", space, "link", "set", "lo", "up")
                 ip("-n", space, "address", "add", f"{ADDRESS[name]}/32", "dev", "lo")
             for a, b in itertools.combinations(NAMES, 2):
-                ip("-n", self.space[a], "link", "add", f"to-{b}", "type", "veth", "peer", f"to-{a}", "netns", self.space[b])
+                ip("-n", self.space[a], "link", "add", f"to-{b}", "type", "veth",
+                   "peer", f"to-{a}", "netns", self.space[b])
         except subprocess.CalledProcessError as error:
             self.skipTest(f"no privilege to make network namespaces: {error.stderr.decode().strip()}")
         for a, b in itertools.combinations(NAMES, 2):

@@ -1,0 +1,16 @@
+cmake_minimum_required(VERSION 3.25)
+project(skewmon_examples LANGUAGES CXX)
+
+set(SKEWMON_GIT_URL "" CACHE STRING "Build skewmon from this repository, in place of an installed one")
+if(SKEWMON_GIT_URL)
+  include(FetchContent)
+  FetchContent_Declare(skewmon GIT_REPOSITORY ${SKEWMON_GIT_URL} GIT_TAG HEAD)
+  FetchContent_MakeAvailable(skewmon)
+elseif(NOT TARGET skewmon::client)
+  find_package(skewmon 0.1 REQUIRED)
+endif()
+
+add_executable(example_client client.cpp)
+target_link_libraries(example_client PRIVATE skewmon::client)
+add_executable(example_embedded embedded.cpp)
+target_link_libraries(example_embedded PRIVATE skewmon::monitor)

@@ -1,0 +1,114 @@
+// The installed libraries, against a real daemon.
+#include <gmock/gmock.h>
+#include <skewmon/client.h>
+#include <skewmon/monitor.h>
+
+#include <fstream>
+
+#include "commands/child_process.h"
+
+namespace skewmon {
+namespace {
+
+using std::chrono::milliseconds;
+using testing::ElementsAre;
+using testing::HasSubstr;
+
+constexpr milliseconds kPatience{30'000};
+constexpr const char* kFile = R"(
+host = [{ name = "api", skew = "5ms", actions = ["request", "reply"] }]
+[[property]]
+name = "p"
+per_key = true
+pattern = "response"
+trigger = "request"
+response = "reply"
+within = "30ms"
+)";
+
+class Client : public testing::Test {
+ protected:
+  Client() { std::ofstream(folder_ / "f.toml") << kFile; }
+
+  [[nodiscard]] std::string directory() const { return folder_ / "api"; }
+  void start(const char* flag = "--replay") {
+    daemon_.emplace(
+        std::vector<std::string>{SKEWMON_PROGRAM, "run", "-c", folder_ / "f.toml", "-d", directory(), flag},
+        folder_ / "log");
+  }
+  void kill_daemon() {
+    kill(daemon_->id(), SIGKILL);
+    daemon_.reset();
+  }
+
+ private:
+  internal::TemporaryFolder folder_;
+  std::optional<internal::ChildProcess> daemon_;
+};
+
+TEST_F(Client, EventsWaitForTheDaemonWithinABoundAndRefusalsAreReported) {
+  std::vector<std::string> reasons;
+  Emitter emitter(
+      directory(), [&](const Refusal& refusal) { reasons.push_back(refusal.reason); }, 2);
+  EXPECT_FALSE(emitter.emit("request", "\xFF"));
+  EXPECT_TRUE(emitter.emit_at(Time(milliseconds(1)), "request", "k"));
+  EXPECT_TRUE(emitter.emit_at(Time(milliseconds(2)), "reqest", "k"));
+  EXPECT_FALSE(emitter.emit_at(Time(milliseconds(3)), "request", "k"));
+  EXPECT_FALSE(emitter.flush(milliseconds(0)));
+  start();
+  ASSERT_TRUE(emitter.flush(kPatience));
+  const Emitter::Counts counts = emitter.counts();
+  EXPECT_THAT((std::vector{counts.accepted, counts.refused, counts.dropped, counts.pending}),
+              ElementsAre(1, 2, 1, 0));
+  EXPECT_THAT(reasons, ElementsAre(HasSubstr("not UTF-8"), HasSubstr("did you mean \"request\"")));
+}
+
+TEST_F(Client, KillsLoseAndDoubleNothing) {
+  constexpr int kEvents = 9000;
+  start();
+  Emitter emitter(directory());
+  Watcher watcher(directory(), 1);
+  for (int number = 0; number < kEvents; ++number) {
+    ASSERT_TRUE(emitter.emit_at(Time(milliseconds(number)), "request", std::to_string(number)));
+    ASSERT_TRUE(number % 3000 != 1000 || emitter.flush(kPatience));
+    if (number % 3000 != 2500) continue;
+    kill_daemon();
+    start();
+  }
+  emitter.emit_at(Time(milliseconds(2 * kEvents)), "reply", "last");
+  ASSERT_TRUE(emitter.flush(kPatience));
+  EXPECT_EQ(emitter.counts().refused, 0U);
+  for (int expected = 0; expected < kEvents;) {
+    const Verdict verdict = std::get<Verdict>(watcher.next(kPatience).value().body);
+    if (verdict.kind != VerdictKind::kFalse) continue;
+    ASSERT_EQ(verdict.key, std::to_string(expected));
+    ASSERT_EQ(verdict.at, Time(milliseconds(expected++ + 35)));
+  }
+}
+
+TEST_F(Client, ADroppedEventIsAnnounced) {
+  start("--log-level=info");
+  Emitter emitter(directory(), {}, 0);
+  EXPECT_FALSE(emitter.emit("reply", "k"));
+  Watcher watcher(directory(), 1);
+  while (std::get<Notice>(watcher.next(kPatience).value().body).kind != "refused") {
+  }
+  EXPECT_EQ(emitter.counts().dropped, 1U);
+}
+
+TEST(Embedded, BadInputThrowsAndChangesNothing) {
+  EXPECT_THROW(Monitor{kFile}, std::runtime_error);
+  Monitor monitor(kFile, Time());
+  monitor.event("api", "request", Time(milliseconds(10)), "k");
+  EXPECT_THROW(monitor.event("api", "reply", Time(milliseconds(9)), "k"), std::runtime_error);
+  EXPECT_THROW(monitor.event("db", "reply", Time(milliseconds(11)), "k"), std::runtime_error);
+  EXPECT_TRUE(monitor.verdicts().empty());
+  monitor.heartbeat("api", Time(milliseconds(51)));
+  const std::vector<Verdict> verdicts = monitor.verdicts();
+  ASSERT_EQ(verdicts.size(), 2U);
+  EXPECT_EQ(verdicts[1].at, Time(milliseconds(45)));
+  EXPECT_THAT(verdicts[1].reason, HasSubstr("deadline"));
+}
+
+}  // namespace
+}  // namespace skewmon
