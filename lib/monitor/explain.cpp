@@ -139,6 +139,18 @@ Explanation explain(const Property& property, const History& history, const Find
     if (window.lane_count() <= kMostLanes) trails = find_trails(search, finding);
   }
 
+  if (remembered && start.states().empty() && finding.failure) {
+    // It was decided at its very start, so there is no step to search for.
+    const Instant date = start.axis().base;
+    trails = {{Outcome::kFails,
+               date,
+               finding.failure->from,
+               std::vector(property.date_clock(), date),
+               {},
+               date,
+               *finding.failure}};
+  }
+
   std::vector<const Event*> events;
   if (trails.empty()) {
     const size_t shown = std::min(history.events().size(), kEventsWithoutTimings);

@@ -35,6 +35,7 @@ void Run::begin(Instant date, Beginning beginning, bool kept) {
   states_.start(date);
   history_.restart(date);
   pairing_.clear();
+  deferred_.clear();
   clear_round(Moment::at(date));
   since_ = date;
   rounds_without_event_ = 0;
@@ -48,7 +49,13 @@ void Run::begin(Instant date, Beginning beginning, bool kept) {
 }
 
 void Run::offer(const Event& event, bool is_alone, RunOutput& output) {
-  if (property_->spec().causes.empty()) return admit(event, is_alone);
+  if (property_->spec().causes.empty()) {
+    const Moment now = Moment::at(event.earliest);
+    const bool defers = property_->letters()[event.letter].commutes && verdict_ == VerdictKind::kPending &&
+                        !states_.is_suspended() && states_.window().closes() < now;
+    if (!deferred_.empty()) admit_deferred(now, !defers);
+    return defers ? deferred_.push_back(event) : admit(event, is_alone ? Company::kAlone : Company::kUnknown);
+  }
   pairing_.offer(event);
   release_paired(Moment::before(event.earliest), output);
 }
@@ -62,12 +69,19 @@ void Run::release_paired(Moment known, RunOutput& output) {
   output.free_effects += pairing_.resolve(known);
   while (const std::optional<Event> event = pairing_.release()) {
     judge(Moment::before(event->earliest), output);
-    admit(*event, false);
+    admit(*event, Company::kUnknown);
   }
   judge(pairing_.held() > 0 ? std::min(known, Moment::before(pairing_.horizon())) : known, output);
 }
 
-void Run::admit(const Event& event, bool is_alone) {
+void Run::admit_deferred(Moment now, bool all) {
+  for (; !deferred_.empty() && Moment::at(deferred_.front().latest) < now; deferred_.pop_front()) {
+    admit(deferred_.front(), Company::kCommuting);
+  }
+  for (; !deferred_.empty() && all; deferred_.pop_front()) admit(deferred_.front(), Company::kUnknown);
+}
+
+void Run::admit(const Event& event, Company company) {
   if (is_finished()) return;
   const Moment now = Moment::at(event.earliest);
   if (states_.is_suspended()) {
@@ -81,7 +95,11 @@ void Run::admit(const Event& event, bool is_alone) {
     approximate_ = false;
   }
   history_.record(event, states_);
-  if (!is_alone || verdict_ != VerdictKind::kPending || !states_.admit_alone(event)) states_.admit(event);
+  if (company == Company::kCommuting) {
+    states_.admit_unseen(event);
+  } else if (company != Company::kAlone || verdict_ != VerdictKind::kPending || !states_.admit_alone(event)) {
+    states_.admit(event);
+  }
   approximate_ |= states_.is_blurred();
   rounds_without_event_ = 0;
   spent_ = false;
@@ -105,6 +123,8 @@ void Run::judge(Moment until, RunOutput& output) {
       start_round(next);
     } else if (!states_.outlook().exact) {
       states_.refresh_outlook();
+    } else if (!deferred_.empty()) {
+      admit_deferred(next, true);
     } else {
       judge_moment(next, output);
     }
@@ -211,12 +231,14 @@ void Run::save(std::string& bytes) {
   if (!property_->spec().causes.empty()) pairing_.save(out, reference);
   out.natural(static_cast<uint64_t>(verdict_));
   out.natural((some_hold_ ? 1U : 0U) | (failure_ ? 2U : 0U) | (approximate_ ? 4U : 0U) | (kept_ ? 8U : 0U) |
-              (spent_ ? 16U : 0U));
+              (spent_ ? 16U : 0U) | (deferred_.empty() ? 0U : 32U));
   if (failure_) failure_->save(out);
   out.near(round_start_.ticks, Moment::at(reference).ticks);
   out.near(due_.ticks, Moment::at(reference).ticks);
   out.near(since_.ns, reference.ns);
   out.natural(rounds_without_event_);
+  if (!deferred_.empty()) out.natural(deferred_.size());
+  for (const Event& event : deferred_) event.save(out, *property_, reference);
 }
 
 void Run::load(std::string_view bytes) {
@@ -236,6 +258,8 @@ void Run::load(std::string_view bytes) {
   due_.ticks = in.near(Moment::at(reference).ticks);
   since_.ns = in.near(reference.ns);
   rounds_without_event_ = static_cast<uint8_t>(in.below(kMostRoundsWithoutEvent + 1));
+  deferred_.resize((flags & 32U) != 0 ? in.count() : 0);
+  for (Event& event : deferred_) event = Event::load(in, *property_, reference);
 }
 
 }  // namespace skewmon::internal

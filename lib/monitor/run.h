@@ -2,6 +2,7 @@
 // and goes from round to round.
 #pragma once
 
+#include <deque>
 #include <vector>
 
 #include "monitor/history.h"
@@ -57,7 +58,11 @@ class Run {
   void load(std::string_view bytes);
 
  private:
-  void admit(const Event& event, bool is_alone);
+  enum class Company : uint8_t { kUnknown, kAlone, kCommuting };
+
+  void admit(const Event& event, Company company);
+  // Admits the deferred events that are over before `now`, and with `all`, the others too.
+  void admit_deferred(Moment now, bool all);
   void release_paired(Moment known, RunOutput& output);
   void judge(Moment until, RunOutput& output);
   void judge_moment(Moment moment, RunOutput& output);
@@ -72,6 +77,8 @@ class Run {
   StateSet states_;
   History history_;
   Pairing pairing_;
+  // Events that commute, while nothing else is open. They need cuts only if something else overlaps them.
+  std::deque<Event> deferred_;
 
   VerdictKind verdict_ = VerdictKind::kPending;
   bool some_hold_ = false;

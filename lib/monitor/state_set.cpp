@@ -151,6 +151,14 @@ bool StateSet::admit_alone(const Event& event) {
   return true;
 }
 
+void StateSet::admit_unseen(const Event& event) {
+  for (State& state : states_) {
+    state.location = property_->machine().moves(state.location, event.letter).front().target;
+    state.entries.failure.from = state.location;
+  }
+  outlook_.exact = false;
+}
+
 void StateSet::refresh_outlook() {
   Outlook exact{certain_, now_, std::max(now_, window_.closes()), true};
   for (const State& state : states_) {

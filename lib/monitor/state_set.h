@@ -74,6 +74,10 @@ class StateSet {
   // case, of one state and one move that decide nothing while the event is open. Else it returns false.
   [[nodiscard]] bool admit_alone(const Event& event);
 
+  // The same for an event that commutes, and is over before anything else that matters: its date and order
+  // cannot show, so every state just moves on. Needs that no event is open.
+  void admit_unseen(const Event& event);
+
   [[nodiscard]] const Outlook& outlook() const { return outlook_; }
   void refresh_outlook();
 

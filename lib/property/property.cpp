@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 
 #include "base/bytes.h"
 #include "base/hash.h"
@@ -57,6 +58,7 @@ Property::Property(PropertySpec spec, const Hosts& hosts)
   }
   fates_ = within_budget(spec_, [this] { return compute_fates(automaton(), machine_); });
   describe_letters(hosts);
+  find_commuting_letters();
   share_tracks();
   find_lapsing_locations();
   memory_ = find_memory();
@@ -74,7 +76,7 @@ HostId Property::monitor_of(std::string_view key) const {
 void Property::describe_letters(const Hosts& hosts) {
   for (const ActionId action : machine_.alphabet()) {
     const HostId host = hosts.owner(action);
-    letters_.push_back({action, host, host, hosts[host].skew, 0, 0, false, hosts.label(action)});
+    letters_.push_back({action, host, host, hosts[host].skew, 0, 0, false, false, hosts.label(action)});
     if (listened_.empty() || listened_.back() != host) listened_.push_back(host);
     largest_skew_ = std::max(largest_skew_, hosts[host].skew);
   }
@@ -128,6 +130,35 @@ Duration Property::notice_of(LocationId from, const Move& move) const {
     }
   }
   return notice;
+}
+
+void Property::find_commuting_letters() {
+  // Keys seldom overlap with themselves, and causes tie events to their dates.
+  if (spec_.per_key || !spec_.causes.empty()) return;
+  constexpr size_t kMostDistinct = 64;
+  std::set<std::vector<LocationId>> accepted;
+  for (Letter letter = 0; letter < letters_.size(); ++letter) {
+    std::vector<LocationId> to;
+    for (LocationId from = 0; from < machine_.location_count(); ++from) {
+      const Move& move = machine_.moves(from, letter).front();
+      const auto traits = [this](LocationId at) {
+        return std::tuple(machine_.live_clocks(at), is_sink(at),
+                          std::tie(fate(at).inevitable, fate(at).never, fate(at).undecided));
+      };
+      if (!move.guard.empty() || (move.reset & machine_.live_clocks(from)) != 0 ||
+          traits(from) != traits(move.target))
+        break;
+      to.push_back(move.target);
+    }
+    const auto commutes_with = [&](const std::vector<LocationId>& other) {
+      return std::equal(to.begin(), to.end(), other.begin(),
+                        [&](LocationId mine, LocationId theirs) { return other[mine] == to[theirs]; });
+    };
+    letters_[letter].commutes = to.size() == machine_.location_count() &&
+                                (accepted.size() < kMostDistinct || accepted.contains(to)) &&
+                                std::all_of(accepted.begin(), accepted.end(), commutes_with);
+    if (letters_[letter].commutes) accepted.insert(to);
+  }
 }
 
 // Hosts of equal skew whose actions all have one effect can swap the dates of their events unnoticed, so

@@ -42,6 +42,8 @@ struct LetterInfo {
   CauseSet cause_in = 0;
   CauseSet effect_in = 0;
   bool ignorable = false;  // its events change no verdict
+  // It only moves between locations of one fate, at any date alike, and commutes with all such letters.
+  bool commutes = false;
   std::string label;
   Duration notice = kLongestDuration;  // no verdict follows from one of its events sooner than this
 };
@@ -83,6 +85,7 @@ class Property {
  private:
   void describe_letters(const Hosts& hosts);
   [[nodiscard]] Duration notice_of(LocationId from, const Move& move) const;
+  void find_commuting_letters();
   void share_tracks();
   void find_lapsing_locations();
   [[nodiscard]] std::optional<Duration> find_memory() const;

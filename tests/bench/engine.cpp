@@ -55,6 +55,23 @@ Scenario overlap_scenario(const Config& config, int64_t count, int64_t windows,
   return scenario;
 }
 
+// The hosts add their own numbers to a sum, modulo 16, which an audit would read.
+Config counter_config(size_t hosts) {
+  constexpr size_t kModulus = 16;
+  std::string text;
+  std::string edges = R"({ from = "s0", on = "audit", to = "violated" },)";
+  for (size_t host = 0; host < hosts; ++host) {
+    text += fmt::format("[[host]]\nname = \"h{}\"\nskew = \"1ms\"\nactions = [\"add\", \"audit\"]\n", host);
+    for (size_t sum = 0; sum < kModulus; ++sum) {
+      edges += fmt::format(R"({{ from = "s{}", on = "h{}/add", to = "s{}" }},)", sum, host,
+                           (sum + host + 1) % kModulus);
+    }
+  }
+  return parse_config(
+      text + "[[property]]\nname = \"p\"\ninitial = \"s0\"\naccepting = [\"*\"]\nedges = [" + edges + "]",
+      "counter");
+}
+
 struct Cost {
   double seconds_per_event = 0;
   uint64_t most_states = 0;
@@ -133,6 +150,9 @@ void bench_overlap(const BenchOptions& /*options*/) {
       cost_of(overlap_scenario(overlap_config(4, true), 3, kWindows, {"lead", "flip", "flip", "flip"}));
   row("3", "With 9 more a host that commute with all", text_of(mixed) + " states", "no more states",
       mixed.is_exact && mixed.most_states <= ours.most_states);
+  const Cost counting = cost_of(overlap_scenario(counter_config(8), 8, kWindows, {"add"}));
+  row("3", "8 hosts × 8 events that commute with each other", text_of(counting) + " states", "no more states",
+      counting.is_exact && counting.most_states <= ours.most_states);
   for (size_t hosts = 2; hosts <= 8; ++hosts) {
     std::string cells;
     bool is_exact = true;

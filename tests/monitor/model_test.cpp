@@ -50,6 +50,7 @@ std::vector<Brief> naive_verdicts(const Scenario& scenario, Instant& valid_befor
 
 void expect_same_as_naive_model(const PropertySpec& shape, uint64_t seeds) {
   std::map<std::string_view, int> seen;
+  int commuting = 0;
   for (uint64_t seed = 0; seed < seeds; ++seed) {
     Random random(seed);
     const Scenario scenario = random_scenario(random, kEven, 2 + random.below(6), 5, shape);
@@ -60,8 +61,14 @@ void expect_same_as_naive_model(const PropertySpec& shape, uint64_t seeds) {
       std::erase_if(*verdicts, [&](const Brief& verdict) { return std::get<2>(verdict) >= valid_before.ns; });
     }
     ASSERT_EQ(actual, expected) << "seed " << seed;
+    const std::vector<LetterInfo>& letters = scenario.property->letters();
+    commuting += std::any_of(letters.begin(), letters.end(),
+                             [](const LetterInfo& l) { return l.commutes && !l.ignorable; })
+                     ? 1
+                     : 0;
     for (const Brief& verdict : expected) ++seen[std::get<1>(verdict)];
   }
+  EXPECT_GT(commuting, 50);
   EXPECT_EQ(seen.size(), 5U);
   for (const auto& [kind, count] : seen) EXPECT_GT(count, 20) << kind;
 }

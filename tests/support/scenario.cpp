@@ -24,6 +24,22 @@ std::vector<Guard> random_partition(Random& random, ClockId clocks, Duration uni
   return parts;
 }
 
+// Pairs the locations off, and makes some actions flip between the two of a pair, so that they commute.
+void add_switch(Automaton& automaton, Random& random) {
+  const size_t flipping = 1 + random.below(automaton.alphabet.size() - 1);
+  std::erase_if(automaton.deadlines, [](const Deadline& deadline) { return deadline.from % 2 == 1; });
+  for (Deadline deadline : std::vector(automaton.deadlines)) {
+    ++deadline.from;
+    automaton.deadlines.push_back(deadline);
+  }
+  for (const Label& label : std::span(automaton.alphabet).last(flipping)) {
+    std::erase_if(automaton.edges, [&](const Edge& edge) { return edge.on.text == label.text; });
+    for (LocationId from = automaton.initial; from < automaton.locations.size(); ++from) {
+      automaton.edges.push_back({from, label, {}, 0, from ^ 1U, {}});
+    }
+  }
+}
+
 }  // namespace
 
 std::shared_ptr<const Hosts> random_hosts(Random& random, Duration unit) {
@@ -67,6 +83,7 @@ Automaton random_automaton(Random& random, const Hosts& hosts, Duration unit) {
                            random.percent(50) ? Bound::below(bound) : Bound::at_most(bound)};
     automaton.deadlines.push_back({from, after, random.percent(75) ? kViolated : kSatisfied, {}});
   }
+  if (locations % 2 == 0 && random.percent(40)) add_switch(automaton, random);
   automaton.acceptance = random.percent(30) ? Acceptance::kRecur : Acceptance::kStay;
   automaton.future = random.percent(30) ? Future::kLive : Future::kAny;
   automaton.otherwise = random.percent(15) ? Otherwise::kViolate : Otherwise::kStay;
