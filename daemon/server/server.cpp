@@ -110,6 +110,7 @@ bool Server::turn() {
     if (const std::optional<v1::Status::KernelClock> clock = kernel_clock())
       *status.mutable_kernel_clock() = *clock;
   });
+  journal_.flush_wal();
   node_.end_step(read_clocks(clock_offset_));
   peers_.reconnect_the_silent(node_, now.steady);
   return signal == 0 || signal == SIGHUP;

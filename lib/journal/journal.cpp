@@ -1,5 +1,6 @@
 #include "journal/journal.h"
 
+#include <fcntl.h>
 #include <fmt/core.h>
 #include <sqlite3.h>
 #include <zlib.h>
@@ -12,6 +13,8 @@ namespace skewmon::internal {
 namespace {
 
 constexpr int64_t kApplicationId = 0x736B776D;  // "skwm"
+constexpr int64_t kWalBytesPerFlush = 1 << 20;
+constexpr int64_t kWalBytesPerCheckpoint = 16 << 20;
 
 int64_t checksum(std::string_view value) {
   return static_cast<int64_t>(crc32_z(0, reinterpret_cast<const Bytef*>(value.data()), value.size()));
@@ -89,8 +92,15 @@ Journal::Journal(const std::string& path, bool survive_power_cut)
   Query(*this, "PRAGMA locking_mode = EXCLUSIVE").run();
   check_format();
   Query(*this, survive_power_cut ? "PRAGMA synchronous = FULL" : "PRAGMA synchronous = NORMAL").run();
-  Query(*this, "PRAGMA journal_size_limit = 33554432").run();
-  Query(*this, "PRAGMA wal_autocheckpoint = 4096").run();
+  Query(*this, "PRAGMA journal_size_limit = 67108864").run();
+  page_bytes_ = Query(*this, "PRAGMA page_size").single();
+  if (path != ":memory:") wal_ = FileDescriptor(open((path + "-wal").c_str(), O_RDONLY | O_CLOEXEC));
+  // This replaces SQLite's own checkpoints: see flush_wal().
+  const auto note_size = [](void* pages, sqlite3*, const char*, int count) {
+    *static_cast<int64_t*>(pages) = count;
+    return SQLITE_OK;
+  };
+  sqlite3_wal_hook(database, note_size, &wal_pages_);
   Query(*this, "PRAGMA secure_delete = OFF").run();
 }
 
@@ -182,6 +192,19 @@ void Journal::begin() {
 
 void Journal::commit() {
   if (std::exchange(in_transaction_, false)) Query(*this, "COMMIT").run();
+}
+
+// A checkpoint waits until the whole WAL is on the disk. Starting that write bit by bit, without waiting,
+// leaves it little to wait for.
+void Journal::flush_wal() {
+  const int64_t bytes = wal_pages_ * page_bytes_;
+  if (bytes >= kWalBytesPerCheckpoint) {
+    Query(*this, "PRAGMA wal_checkpoint").run();
+    wal_pages_ = flushed_bytes_ = 0;
+  } else if (bytes - flushed_bytes_ >= kWalBytesPerFlush && wal_.is_open()) {
+    sync_file_range(wal_.get(), 0, 0, SYNC_FILE_RANGE_WRITE);
+    flushed_bytes_ = bytes;
+  }
 }
 
 void Journal::roll_back() {

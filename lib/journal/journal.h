@@ -13,6 +13,8 @@
 #include <string_view>
 #include <unordered_map>
 
+#include "base/file.h"
+
 struct sqlite3;
 struct sqlite3_stmt;
 
@@ -57,6 +59,8 @@ class Journal {
   [[nodiscard]] bool has_changes() const { return in_transaction_; }
   void commit();
   void roll_back();
+  // Keeps the write-ahead log short. Call it between transactions, when nobody is waiting for an answer.
+  void flush_wal();
 
   [[noreturn]] void damaged(const std::string& detail) const;
 
@@ -72,6 +76,10 @@ class Journal {
   // By the address of their SQL.
   std::unordered_map<const char*, std::unique_ptr<sqlite3_stmt, int (*)(sqlite3_stmt*)>> statements_;
   bool in_transaction_ = false;
+  FileDescriptor wal_;
+  int64_t page_bytes_ = 0;
+  int64_t wal_pages_ = 0;
+  int64_t flushed_bytes_ = 0;
 };
 
 // For Protobuf messages.

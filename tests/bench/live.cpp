@@ -182,7 +182,7 @@ void bench_throughput(const BenchOptions& options) {
 }
 
 void bench_delay(const BenchOptions& options) {
-  constexpr int kRequests = 5000;
+  constexpr int kRequests = 15'000;
   constexpr int kUnansweredEvery = 5;
   const double round_trip = bare_round_trip();
   const LiveCluster cluster(options, "5ms", "50ms", false);

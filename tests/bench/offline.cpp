@@ -117,10 +117,23 @@ double peak_megabytes(const TemporaryFolder& folder, const Timed& timed) {
 
 }  // namespace
 
+// In chunks, since loading the whole file first would mostly measure page faults.
 size_t only_parse(const std::string& path) {
+  constexpr size_t kChunk = 1U << 17U;
+  std::ifstream file(path);
+  std::string buffer(kChunk + simdjson::SIMDJSON_PADDING, 0);
   simdjson::dom::parser parser;
   size_t lines = 0;
-  for (const auto document : parser.load_many(path)) lines += document.error() == simdjson::SUCCESS ? 1 : 0;
+  for (size_t kept = 0;
+       file.read(buffer.data() + kept, static_cast<std::streamsize>(kChunk - kept)).gcount() > 0;) {
+    const std::string_view chunk(buffer.data(), kept + static_cast<size_t>(file.gcount()));
+    const size_t whole = chunk.rfind('\n') + 1;
+    for (const auto document : parser.parse_many(chunk.data(), whole, kChunk)) {
+      lines += document.error() == simdjson::SUCCESS ? 1 : 0;
+    }
+    kept = chunk.size() - whole;
+    std::memmove(buffer.data(), buffer.data() + whole, kept);
+  }
   fmt::print("parsed {} lines\n", lines);
   return lines;
 }

@@ -54,7 +54,7 @@ void bench_split(const BenchOptions& /*options*/) {
       for (HostId host = 0; host < hosts; ++host) push_to(cluster, host, number);
       cluster.run_for(kBetweenPushes);
     }
-    cluster.run_for(20 * kMillisecond);
+    cluster.run_for(100 * kMillisecond);
     std::vector<double> events;
     std::vector<double> bytes;
     std::vector<double> work;
