@@ -1,10 +1,12 @@
 // A compact encoding for the monitor's own state: sleeping keys and checkpoints.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <stdexcept>
 #include <string>
 #include <string_view>
+#include <utility>
 
 namespace skewmon::internal {
 
@@ -13,20 +15,33 @@ class DamagedState : public std::runtime_error {
   DamagedState() : std::runtime_error("the saved state of the monitor is damaged") {}
 };
 
+// Appends to a string, through a small buffer: the string is complete only after flush(), or destruction.
 class ByteWriter {
  public:
   explicit ByteWriter(std::string& out) : out_(out) {}
+  ByteWriter(const ByteWriter&) = delete;
+  ByteWriter& operator=(const ByteWriter&) = delete;
+  ByteWriter(ByteWriter&&) = delete;
+  ByteWriter& operator=(ByteWriter&&) = delete;
+  ~ByteWriter() { flush(); }
+
+  void flush() { out_.append(buffer_.data(), std::exchange(used_, 0)); }
 
   void natural(uint64_t value) {
-    for (; value >= 0x80; value >>= 7U) out_.push_back(static_cast<char>(value | 0x80U));
-    out_.push_back(static_cast<char>(value));
+    if (used_ > buffer_.size() - kLongestNatural) flush();
+    size_t used = used_;
+    for (; value >= 0x80; value >>= 7U) buffer_[used++] = static_cast<char>(value | 0x80U);
+    buffer_[used] = static_cast<char>(value);
+    used_ = used + 1;
   }
   void integer(int64_t value) {
     natural(static_cast<uint64_t>(value) << 1U ^ static_cast<uint64_t>(value >> 63));
   }
-  void flag(bool value) { out_.push_back(value ? 1 : 0); }
+  void flag(bool value) { natural(value ? 1 : 0); }
   void text(std::string_view value) {
     natural(value.size());
+    if (value.empty()) return;
+    flush();
     out_.append(value);
   }
   // One byte for INT64_MAX and INT64_MIN, which stand for infinities; few for a value near `reference`.
@@ -37,7 +52,11 @@ class ByteWriter {
   }
 
  private:
+  static constexpr size_t kLongestNatural = 10;
+
   std::string& out_;
+  std::array<char, 256> buffer_;
+  size_t used_ = 0;
 };
 
 // Throws DamagedState rather than read past the end.
@@ -48,6 +67,11 @@ class ByteReader {
   [[nodiscard]] bool at_end() const { return in_.empty(); }
 
   uint64_t natural() {
+    if (!in_.empty() && static_cast<unsigned char>(in_.front()) < 0x80) {
+      const auto small = static_cast<unsigned char>(in_.front());
+      in_.remove_prefix(1);
+      return small;
+    }
     uint64_t value = 0;
     for (unsigned shift = 0; shift < 64 && !in_.empty(); shift += 7) {
       const auto byte = static_cast<unsigned char>(in_.front());

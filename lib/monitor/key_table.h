@@ -20,6 +20,7 @@ class KeyTable {
   class Entry {
    public:
     [[nodiscard]] std::string_view key() const { return {bytes_.get(), key_size_}; }
+    [[nodiscard]] bool wakes_to_rest() const { return wakes_to_rest_; }
 
    private:
     friend KeyTable;

@@ -110,6 +110,10 @@ bool PropertyMonitor::wake_runs(Moment until, std::vector<Verdict>& verdicts, si
   for (Moment wake = next_wake(); wake <= until && verdicts.size() < most; wake = next_wake()) {
     if (property_->spec().per_key) {
       KeyTable::Entry& entry = keys_.next_to_wake();
+      if (entry.wakes_to_rest()) {
+        keys_.erase(entry);
+        continue;
+      }
       keys_.run(entry).advance(wake, output_);
       finish_with(entry, wake, verdicts);
     } else {
@@ -220,6 +224,7 @@ void PropertyMonitor::save(size_t part_size, absl::FunctionRef<void(std::string_
   std::string part;
   ByteWriter out(part);
   const auto begin_record = [&](Record record) {
+    out.flush();
     if (part.size() >= part_size) take(std::exchange(part, {}));
     out.natural(static_cast<uint64_t>(record));
   };
@@ -254,6 +259,7 @@ void PropertyMonitor::save(size_t part_size, absl::FunctionRef<void(std::string_
     out.text(key);
     out.text(packed);
   });
+  out.flush();
   take(part);
 }
 

@@ -35,8 +35,10 @@ class Run {
 
   // Nothing happens before this moment unless an event comes. It may be too early.
   [[nodiscard]] Moment next_wake() const;
-  // True when it wakes only to be let go of, with no verdict.
-  [[nodiscard]] bool wakes_to_rest() const { return pairing_.held() == 0 && next_wake() < next_change(); }
+  // True when it is certain to be at rest at its next wake, with no verdict before.
+  [[nodiscard]] bool wakes_to_rest() const {
+    return pairing_.held() == 0 && states_.outlook().exact && next_wake() < next_change();
+  }
   // Makes next_wake() exact, where that is cheap.
   void look_ahead();
   // True when a new run would do just as well from `moment` on.

@@ -298,6 +298,7 @@ uint64_t Property::fingerprint(const Hosts& hosts) const {
   }
   out.natural(spec_.max_keys);
   out.natural(spec_.max_states);
+  out.flush();
   return stable_hash(bytes);
 }
 
@@ -320,6 +321,11 @@ std::vector<std::string> Property::warnings() const {
       found.push_back(edge.source.locate("the guard of " + quote(written.text(edge)) +
                                          " cannot hold before the location's deadline"));
     }
+  }
+  if (!spec_.expected_keys.empty() && machine_.live_clocks(written.initial) == 0) {
+    found.push_back(
+        spec_.source.locate("`expected_keys` has no effect, as the property " + quote(name()) +
+                            " has no deadline before a key's first event; see the pattern \"recurrence\""));
   }
   const Zone start = Zone::zero(machine_.zone_size());
   if (const Fate& initial = fate(written.initial); !meets_any(start, initial.undecided)) {

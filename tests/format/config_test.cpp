@@ -74,6 +74,8 @@ TEST(Config, WhatCannotHappenIsOnlyAWarning) {
               testing::Contains(AllOf(StartsWith("f:17: "), HasSubstr("cannot hold"))));
   EXPECT_THAT(parse_config(changed(R"(initial = "idle")", R"(initial = "waiting")"), "f").warnings(),
               ElementsAre("f:16: the location \"idle\" cannot be reached"));
+  EXPECT_THAT(two_hosts(std::string(kResponse) + "per_key = true\nexpected_keys = [\"k\"]").warnings(),
+              ElementsAre(HasSubstr("has no effect")));
   EXPECT_THAT(two_hosts(kWrittenOut).warnings(), ElementsAre());
 }
 
