@@ -75,4 +75,6 @@ class Journal(ClusterTest):
             ("", "possibly_false", 999), ("", "false", 1001),
             ("checkpointed", "possibly_false", 1024), ("checkpointed", "false", 1026),
             ("journalled", "possibly_false", 1029), ("journalled", "false", 1031)])
-        self.assertEqual([entry["number"] for entry in entries], list(range(1, 9)))
+        # Its daemon was killed before this machine last started, which looks the same as a power cut.
+        self.assertEqual([entry["notice"] for entry in entries if "verdict" not in entry], ["reset"])
+        self.assertEqual([entry["number"] for entry in entries], list(range(1, 10)))

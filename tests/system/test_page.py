@@ -152,7 +152,8 @@ class PageTest(ClusterTest):
     def test_caveats(self):
         self.open_report([request("a", 0), request("b", 10), reply("a", 20), request("b", 100)],
                          more="max_keys = 1", codes=[2])
-        self.assertEqual(self.texts("#list .tag"), ["possibly_false, with caveats", "false, with caveats"])
+        self.assertEqual(self.texts("#list .tag"), ["possibly_false, with caveats", "false, with caveats", "notice"])
+        self.assertIn("has reached max_keys = 1", self.texts("#list li")[-1])
         self.assertEqual(self.texts(".caveat"),
                          ["Caveat: max_keys = 1 was reached, so this key may have lost events"])
 
