@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -23,6 +24,16 @@ class EventQueue {
   // Valid until the next push() or reclaim().
   [[nodiscard]] std::string_view front_key() const { return {keys_.data() + key_head_, front().key_size}; }
 
+  // Fills `room` with the keys from the front on, unless an earlier call has returned the front's.
+  std::span<const std::string_view> next_keys(std::span<std::string_view> room) {
+    if (head_ < keys_told_) return {};
+    room = room.first(std::min(room.size(), size()));
+    for (size_t index = 0, offset = key_head_; index < room.size(); offset += room[index++].size())
+      room[index] = {keys_.data() + offset, items_[head_ + index].key_size};
+    keys_told_ = head_ + room.size();
+    return room;
+  }
+
   void push(Instant earliest, Letter letter, std::string_view key) {
     items_.push_back({earliest, letter, static_cast<uint32_t>(key.size())});
     if (!key.empty()) keys_.append(key);
@@ -33,7 +44,7 @@ class EventQueue {
     if (2 * head_ < items_.size()) return;
     items_.erase(items_.begin(), items_.begin() + static_cast<ptrdiff_t>(head_));
     keys_.erase(0, key_head_);
-    head_ = key_head_ = 0;
+    head_ = key_head_ = keys_told_ = 0;
   }
 
   template <typename Visit>
@@ -49,6 +60,7 @@ class EventQueue {
   std::string keys_;
   size_t head_ = 0;
   size_t key_head_ = 0;
+  size_t keys_told_ = 0;
 };
 
 }  // namespace skewmon::internal

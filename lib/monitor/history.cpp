@@ -17,7 +17,7 @@ void take_snapshot(StateSet& states, std::string& snapshot) {
   for (size_t lane = 0; lane < states.window().lane_count(); ++lane) {
     const std::vector<Window::Slot>& slots = states.window().slots(lane);
     for (auto slot = slots.rbegin(); slot != slots.rend() && open <= kMostOpenEvents; ++slot) {
-      open += Moment::at(slot->event.latest) >= states.now() ? 1 : 0;
+      open += Moment::at(slot->over) >= states.now() ? 1 : 0;
     }
   }
   if (live > kMostStates || open > kMostOpenEvents || states.is_blurred()) return;

@@ -6,7 +6,6 @@ namespace skewmon::internal {
 namespace {
 
 constexpr size_t kHeaviestPacked = 24;
-constexpr size_t kHeapFanOut = 4;
 
 }  // namespace
 
@@ -22,6 +21,13 @@ void KeyTable::Entry::store(std::string_view key, std::string_view packed) {
 KeyTable::Entry* KeyTable::find(std::string_view key) const {
   const auto found = entries_.find(key);
   return found == entries_.end() ? nullptr : found->get();
+}
+
+void KeyTable::warm(std::span<const std::string_view> keys) const {
+  for (const std::string_view key : keys) entries_.prefetch(key);
+  for (const std::string_view key : keys) {
+    if (const Entry* entry = find(key)) __builtin_prefetch(entry->packed().data() + entry->packed_size_);
+  }
 }
 
 KeyTable::Entry& KeyTable::add(std::string_view key) {
@@ -67,82 +73,26 @@ void KeyTable::put_away() {
 void KeyTable::schedule(Entry& entry) {
   Run& changed = run(entry);
   changed.look_ahead();
+  remove_timer(entry);
   state_count_ -= entry.states_;
   entry.states_ = changed.state_count() & INT32_MAX;
   entry.wakes_to_rest_ = changed.wakes_to_rest();
   state_count_ += entry.states_;
-  const Moment wake = changed.next_wake();
-  if (wake == Moment::never()) return remove_timer(entry);
-  if (entry.timer_ == Entry::kNoTimer) {
-    entry.timer_ = static_cast<uint32_t>(timers_.size());
-    timers_.emplace_back();
-  }
-  place_timer(entry.timer_, {wake, &entry});
-}
-
-// Fills the hole at `position`, moving it up or down to where `timer` belongs.
-void KeyTable::place_timer(size_t position, Timer timer) {
-  const auto fill = [this](size_t hole, const Timer& with) {
-    timers_[hole] = with;
-    with.entry->timer_ = static_cast<uint32_t>(hole);
-  };
-  for (; position > 0 && timer < timers_[(position - 1) / kHeapFanOut];
-       position = (position - 1) / kHeapFanOut) {
-    fill(position, timers_[(position - 1) / kHeapFanOut]);
-  }
-  for (size_t child = position * kHeapFanOut + 1; child < timers_.size();
-       child = position * kHeapFanOut + 1) {
-    const Timer* least =
-        std::min_element(&timers_[child], timers_.data() + std::min(child + kHeapFanOut, timers_.size()));
-    if (!(*least < timer)) break;
-    fill(position, *least);
-    position = static_cast<size_t>(least - timers_.data());
-  }
-  fill(position, timer);
+  if (const Moment wake = changed.next_wake(); wake != Moment::never())
+    (entry.wakes_to_rest_ ? resting_ : waking_).set(entry, wake);
 }
 
 void KeyTable::remove_timer(Entry& entry) {
-  const uint32_t position = std::exchange(entry.timer_, Entry::kNoTimer);
-  if (position == Entry::kNoTimer) return;
-  const Timer last = timers_.back();
-  timers_.pop_back();
-  if (position < timers_.size()) place_timer(position, last);
-}
-
-Moment KeyTable::next_urgent_wake() const {
-  constexpr size_t kMostPassedOver = 64;
-  Moment urgent = Moment::never();
-  absl::InlinedVector<size_t, kMostPassedOver> passed_over;
-  const auto visit = [&](size_t position) {
-    if (position >= timers_.size() || timers_[position].wake >= urgent) return;
-    if (timers_[position].entry->wakes_to_rest_ && passed_over.size() < kMostPassedOver) {
-      passed_over.push_back(position);
-    } else {
-      urgent = timers_[position].wake;
-    }
-  };
-  visit(0);
-  for (size_t next = 0; next < passed_over.size(); ++next) {
-    for (size_t child = 1; child <= kHeapFanOut; ++child) visit(passed_over[next] * kHeapFanOut + child);
-  }
-  return urgent;
+  if (entry.timer_place != kNoTimer) (entry.wakes_to_rest_ ? resting_ : waking_).cancel(entry);
 }
 
 std::vector<KeyTable::Entry*> KeyTable::soonest(size_t most) const {
   std::vector<Entry*> found;
-  std::vector<size_t> candidates(timers_.empty() ? 0 : 1, 0);
-  while (!candidates.empty() && found.size() < most) {
-    const auto least = std::min_element(candidates.begin(), candidates.end(),
-                                        [&](size_t a, size_t b) { return timers_[a] < timers_[b]; });
-    const size_t position = *least;
-    candidates.erase(least);
-    found.push_back(timers_[position].entry);
-    for (size_t i = 1; i <= kHeapFanOut && position * kHeapFanOut + i < timers_.size(); ++i) {
-      candidates.push_back(position * kHeapFanOut + i);
-    }
+  for (const TimerQueue<Entry>* timers : {&waking_, &resting_}) {
+    for (const auto& timer : timers->soonest(most - found.size())) found.push_back(timer.owner);
   }
   for (auto entry = entries_.begin(); entry != entries_.end() && found.size() < most; ++entry) {
-    if ((*entry)->timer_ == Entry::kNoTimer) found.push_back(entry->get());
+    if ((*entry)->timer_place == kNoTimer) found.push_back(entry->get());
   }
   return found;
 }

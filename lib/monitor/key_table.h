@@ -12,6 +12,7 @@
 
 #include "base/text.h"
 #include "monitor/run.h"
+#include "monitor/timer_queue.h"
 
 namespace skewmon::internal {
 
@@ -20,11 +21,11 @@ class KeyTable {
   class Entry {
    public:
     [[nodiscard]] std::string_view key() const { return {bytes_.get(), key_size_}; }
-    [[nodiscard]] bool wakes_to_rest() const { return wakes_to_rest_; }
+
+    uint64_t timer_place = kNoTimer;
 
    private:
     friend KeyTable;
-    static constexpr uint32_t kNoTimer = UINT32_MAX;
 
     [[nodiscard]] std::string_view packed() const { return {bytes_.get() + key_size_, packed_size_}; }
     void store(std::string_view key, std::string_view packed);
@@ -33,7 +34,6 @@ class KeyTable {
     std::unique_ptr<Run> unpacked_;  // instead of the packed run, when that would be slow to pack
     uint32_t key_size_ = 0;
     uint32_t packed_size_ = 0;
-    uint32_t timer_ = kNoTimer;
     uint32_t states_ : 31 = 0;
     bool wakes_to_rest_ : 1 = false;
   };
@@ -44,6 +44,8 @@ class KeyTable {
   [[nodiscard]] size_t size() const { return entries_.size(); }
   [[nodiscard]] uint64_t state_count() const { return state_count_; }
   [[nodiscard]] Entry* find(std::string_view key) const;
+  // Brings these keys' entries into the processor's cache together, which costs little more than one.
+  void warm(std::span<const std::string_view> keys) const;
   // The caller must begin() or load() the new entry's run.
   Entry& add(std::string_view key);
   void erase(Entry& entry);
@@ -52,26 +54,22 @@ class KeyTable {
   Run& run(Entry& entry);
   void schedule(Entry& entry);
 
-  [[nodiscard]] Moment next_wake() const { return timers_.empty() ? Moment::never() : timers_.front().wake; }
+  // Erases the entries that are at rest by `moment`.
+  void forget_resting(Moment moment) {
+    while (resting_.first().due <= moment) erase(*resting_.first().owner);
+  }
+  [[nodiscard]] Moment next_rest() const { return resting_.first().due; }
   // No run wakes for anything but rest before this.
-  [[nodiscard]] Moment next_urgent_wake() const;
+  [[nodiscard]] Moment next_wake() const { return waking_.first().due; }
   // Of keys that wake at one moment, the least goes first. Needs a next_wake().
-  [[nodiscard]] Entry& next_to_wake() const { return *timers_.front().entry; }
-  // Up to `most` entries, those that wake soonest first.
+  [[nodiscard]] Entry& next_to_wake() const { return *waking_.first().owner; }
+  // Up to `most` entries, first those that wake soonest.
   [[nodiscard]] std::vector<Entry*> soonest(size_t most) const;
 
   // Hands over the key and packed run of every entry.
   void for_each_packed(absl::FunctionRef<void(std::string_view, std::string_view)> take);
 
  private:
-  struct Timer {
-    Moment wake;
-    Entry* entry = nullptr;
-
-    bool operator<(const Timer& other) const {
-      return wake != other.wake ? wake < other.wake : entry->key() < other.entry->key();
-    }
-  };
   struct ByKey {
     using is_transparent = void;  // NOLINT(readability-identifier-naming): Abseil looks for this name
     static std::string_view key(std::string_view key) { return key; }
@@ -81,12 +79,12 @@ class KeyTable {
   };
 
   void put_away();
-  void place_timer(size_t position, Timer timer);
   void remove_timer(Entry& entry);
 
   const Property* property_;
   absl::flat_hash_set<std::unique_ptr<Entry>, ByKey, ByKey> entries_;
-  std::vector<Timer> timers_;  // a heap in which each entry knows its place
+  TimerQueue<Entry> waking_;
+  TimerQueue<Entry> resting_;
   std::unique_ptr<Run> shared_;
   Entry* shared_by_ = nullptr;
   std::string scratch_;

@@ -165,6 +165,12 @@ std::optional<Event> Pairing::release() {
   return event;
 }
 
+bool Pairing::is_empty() const {
+  return held_ == 0 && std::all_of(unpaired_.begin(), unpaired_.end(), [](const Unpaired& causes) {
+           return causes.over == 0 && causes.open.empty();
+         });
+}
+
 Instant Pairing::horizon() const {
   Instant earliest{INT64_MAX};
   for (const Lane& lane : lanes_) {

@@ -25,6 +25,8 @@ class Pairing {
   uint64_t resolve(Moment known);
   std::optional<Event> release();
 
+  // True when no event is held, and no cause waits for its effect.
+  [[nodiscard]] bool is_empty() const;
   [[nodiscard]] size_t held() const { return held_; }
   // No event that is still held can happen before this date. Needs held() > 0, as does wake().
   [[nodiscard]] Instant horizon() const;

@@ -6,6 +6,10 @@
 namespace skewmon::internal {
 namespace {
 
+// With more open keys than this, most of an event's time would go in waiting for memory.
+constexpr size_t kKeysInCache = 8192;
+constexpr size_t kKeysAhead = 32;
+
 enum class Record : uint8_t { kHeader, kQueuedEvent, kKey, kCount };
 
 // Restores a least-first heap whose first item has changed.
@@ -69,6 +73,7 @@ bool PropertyMonitor::advance(std::vector<Verdict>& verdicts, size_t most) {
   const std::optional<Instant> known = frontier().date;
   if (!origin_ || !known || *known < *origin_ || finished_) return true;
   const Instant frontier = *known;
+  std::array<std::string_view, kKeysAhead> keys_ahead;
   heads_.clear();
   for (uint32_t index = 0; index < inputs_.size(); ++index) {
     EventQueue& queue = inputs_[index].queue;
@@ -81,6 +86,7 @@ bool PropertyMonitor::advance(std::vector<Verdict>& verdicts, size_t most) {
     if ((next_wake() <= before || verdicts.size() >= most) && !wake_runs(before, verdicts, most))
       return false;
     EventQueue& queue = inputs_[heads_.front().second].queue;
+    if (keys_.size() > kKeysInCache) keys_.warm(queue.next_keys(keys_ahead));
     const EventQueue::Item item = queue.front();
     const std::string_view key = queue.front_key();
     queue.pop();
@@ -94,6 +100,7 @@ bool PropertyMonitor::advance(std::vector<Verdict>& verdicts, size_t most) {
     deliver(item, key, heads_.empty() ? frontier : std::min(frontier, heads_.front().first), verdicts);
   }
   if (!wake_runs(Moment::at(frontier), verdicts, most)) return false;
+  keys_.forget_resting(Moment::at(frontier));
   swept_ = frontier;
   if (!property_->spec().per_key && only_run_.is_finished()) {
     finished_ = true;
@@ -110,10 +117,6 @@ bool PropertyMonitor::wake_runs(Moment until, std::vector<Verdict>& verdicts, si
   for (Moment wake = next_wake(); wake <= until && verdicts.size() < most; wake = next_wake()) {
     if (property_->spec().per_key) {
       KeyTable::Entry& entry = keys_.next_to_wake();
-      if (entry.wakes_to_rest()) {
-        keys_.erase(entry);
-        continue;
-      }
       keys_.run(entry).advance(wake, output_);
       finish_with(entry, wake, verdicts);
     } else {
@@ -140,6 +143,7 @@ void PropertyMonitor::deliver(const EventQueue::Item& item, std::string_view key
     ++counts_.keyless_events;
     return;
   }
+  keys_.forget_resting(Moment::before(item.earliest));
   KeyTable::Entry* entry = keys_.find(key);
   if (entry == nullptr) {
     if (keys_.size() >= property_->spec().max_keys) {
@@ -195,8 +199,8 @@ std::optional<Instant> PropertyMonitor::reported_through() const {
 
 std::optional<Instant> PropertyMonitor::next_need(Duration patience) const {
   if (!origin_ || finished_) return std::nullopt;
-  Moment need = property_->spec().per_key ? keys_.next_urgent_wake() : next_wake();
-  if (next_wake() < need) need = std::min(need, Moment::at(next_wake().instant() + patience));
+  Moment need = next_wake();
+  if (keys_.next_rest() < need) need = std::min(need, Moment::at(keys_.next_rest().instant() + patience));
   for (const Input& input : inputs_) {
     if (input.queue.empty()) continue;
     need = std::min(need, Moment::at(input.queue.front().earliest + std::min(input.notice, patience)));
@@ -212,7 +216,7 @@ uint64_t PropertyMonitor::state_count() const { return keys_.state_count() + onl
 
 std::vector<WaitingRun> PropertyMonitor::waiting_runs(size_t most) {
   std::vector<WaitingRun> runs;
-  const auto add = [&](std::string_view key, const Run& run) {
+  const auto add = [&](std::string_view key, Run& run) {
     if (!run.is_finished()) runs.push_back({std::string(key), run.verdict(), run.waits()});
   };
   if (origin_ && !property_->spec().per_key) add({}, only_run_);

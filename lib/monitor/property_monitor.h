@@ -42,6 +42,8 @@ class PropertyMonitor {
   void start(Instant origin, Run::Beginning beginning);
   [[nodiscard]] std::optional<Instant> origin() const { return origin_; }
 
+  [[nodiscard]] bool began_mid_stream() const { return beginning_ == Run::Beginning::kMidStream; }
+
   // Each host's events come in order.
   void push(Letter letter, Instant stamp, std::string_view key) {
     const LetterInfo& info = property_->letters()[letter];

@@ -23,7 +23,7 @@ Moment first_closing(const Window& window, Moment from) {
   Moment first = Moment::never();
   for (size_t lane = 0; lane < window.lane_count(); ++lane) {
     for (const Window::Slot& slot : window.slots(lane)) {
-      if (Moment::at(slot.event.latest) >= from) first = std::min(first, Moment::after(slot.event.latest));
+      if (Moment::at(slot.over) >= from) first = std::min(first, Moment::after(slot.over));
     }
   }
   return first;
@@ -32,23 +32,56 @@ Moment first_closing(const Window& window, Moment from) {
 }  // namespace
 
 void Run::begin(Instant date, Beginning beginning, bool kept) {
-  states_.start(date);
-  history_.restart(date);
-  pairing_.clear();
-  deferred_.clear();
+  plain_.clear();
+  is_plain_ = !kept && beginning == Beginning::kClean && plain_.is_possible();
   clear_round(Moment::at(date));
   since_ = date;
   rounds_without_event_ = 0;
   approximate_ = false;
   kept_ = kept;
   spent_ = false;
+  if (is_plain_) return;
+  build_zones(date);
   if (beginning == Beginning::kMidStream) {
     states_.suspend();
     due_ = Moment::at(date);
   }
 }
 
-void Run::offer(const Event& event, bool is_alone, RunOutput& output) {
+bool Run::begin_plain_episode(const Event& event) {
+  const Moment now = Moment::at(event.earliest);
+  if (!plain_.is_possible() || states_.window().closes() >= now || verdict_ != VerdictKind::kPending ||
+      states_.is_suspended() || !deferred_.empty() || !pairing_.is_empty()) {
+    return false;
+  }
+  states_.move_to(now);
+  if (!states_.is_fresh()) return false;
+  plain_.clear();
+  is_plain_ = plain_.take(event);
+  approximate_ &= !is_plain_;
+  return is_plain_;
+}
+
+void Run::build_zones(Instant now) {
+  const Instant start = plain_.steps().empty() ? now : plain_.steps().front().earliest;
+  is_plain_ = false;
+  states_.start(start);
+  history_.restart(start);
+  pairing_.clear();
+  deferred_.clear();
+  RunOutput none;
+  for (const PlainEpisode::Step& step : plain_.steps()) {
+    judge(Moment::before(step.earliest), none);
+    offer_to_zones(step.event(), false, none);
+  }
+  if (!none.verdicts.empty()) throw std::logic_error("a plain episode gave a verdict");
+}
+
+void Run::offer_to_zones(const Event& event, bool is_alone, RunOutput& output) {
+  if (is_plain_) {
+    build_zones(event.earliest);
+    judge(Moment::before(event.earliest), output);
+  }
   if (property_->spec().causes.empty()) {
     const Moment now = Moment::at(event.earliest);
     const bool defers = property_->letters()[event.letter].commutes && verdict_ == VerdictKind::kPending &&
@@ -61,6 +94,8 @@ void Run::offer(const Event& event, bool is_alone, RunOutput& output) {
 }
 
 void Run::advance(Moment until, RunOutput& output) {
+  if (is_plain_ && until < plain_.quiet_end()) return;
+  if (is_plain_) build_zones(since_);
   if (pairing_.held() > 0) return release_paired(until, output);
   judge(until, output);
 }
@@ -199,32 +234,49 @@ void Run::clear_round(Moment from) {
 }
 
 Moment Run::rest_moment() const {
-  if (!property_->spec().per_key || kept_ || verdict_ != VerdictKind::kPending || states_.is_suspended()) {
-    return Moment::never();
-  }
+  if (!property_->spec().per_key || kept_) return Moment::never();
+  if (is_plain_) return plain_.rest();
+  if (verdict_ != VerdictKind::kPending || states_.is_suspended()) return Moment::never();
   return spent_ ? round_start_ : std::max(states_.outlook().rest, states_.now());
 }
 
 Moment Run::next_wake() const {
+  if (is_plain_) return std::min(plain_.quiet_end(), rest_moment());
   return pairing_.held() > 0 ? pairing_.wake() : std::min(next_change(), rest_moment());
 }
 
+bool Run::wakes_to_rest() const {
+  if (is_plain_) return rest_moment() < plain_.quiet_end();
+  return pairing_.held() == 0 && states_.outlook().exact && next_wake() < next_change();
+}
+
+std::vector<Wait> Run::waits() {
+  if (is_plain_) build_zones(since_);
+  return states_.waits();
+}
+
 void Run::look_ahead() {
-  if (!states_.outlook().exact && state_count() <= kCheapToScan) states_.refresh_outlook();
+  if (!is_plain_ && !states_.outlook().exact && state_count() <= kCheapToScan) states_.refresh_outlook();
 }
 
 bool Run::is_at_rest(Moment moment) {
+  if (is_plain_) return rest_moment() <= moment;
   if (pairing_.held() > 0 || rest_moment() > moment) return false;
   if (!states_.outlook().exact) states_.refresh_outlook();
   return rest_moment() <= moment;
 }
 
 std::optional<Instant> Run::held_from() const {
-  return pairing_.held() > 0 && !is_finished() ? std::optional(pairing_.horizon()) : std::nullopt;
+  return !is_plain_ && pairing_.held() > 0 && !is_finished() ? std::optional(pairing_.horizon())
+                                                             : std::nullopt;
 }
 
 void Run::save(std::string& bytes) {
+  // A run that is kept has more to it than its episode: the start of its round.
+  if (is_plain_ && kept_) build_zones(since_);
   ByteWriter out(bytes);
+  out.flag(is_plain_);
+  if (is_plain_) return plain_.save(out);
   states_.save(out);
   const Instant reference = states_.axis().base;
   history_.save(out, *property_, reference);
@@ -243,6 +295,14 @@ void Run::save(std::string& bytes) {
 
 void Run::load(std::string_view bytes) {
   ByteReader in(bytes);
+  is_plain_ = in.flag();
+  if (is_plain_) {
+    if (!plain_.is_possible()) throw DamagedState();
+    begin({}, Beginning::kClean, false);
+    plain_.load(in);
+    round_start_ = Moment::at(since_ = plain_.steps().front().earliest);
+    return;
+  }
   states_.load(in);
   const Instant reference = states_.axis().base;
   history_.load(in, *property_, reference);

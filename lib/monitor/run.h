@@ -7,6 +7,7 @@
 
 #include "monitor/history.h"
 #include "monitor/pairing.h"
+#include "monitor/plain_episode.h"
 
 namespace skewmon::internal {
 
@@ -22,23 +23,24 @@ class Run {
     kMidStream,  // an event whose interval spans it is tried on both sides
   };
 
-  explicit Run(const Property& property) : property_(&property), states_(property), pairing_(property) {}
+  explicit Run(const Property& property)
+      : property_(&property), plain_(property), states_(property), pairing_(property) {}
 
   // A run that is `kept` goes on after a verdict even with no event in sight.
   void begin(Instant date, Beginning beginning, bool kept);
 
   // Needs advance() to the moment before the event's earliest date, or a next_wake() past that.
   // With `is_alone`, no later event can happen before this one is over.
-  void offer(const Event& event, bool is_alone, RunOutput& output);
+  void offer(const Event& event, bool is_alone, RunOutput& output) {
+    if (!take_plainly(event)) offer_to_zones(event, is_alone, output);
+  }
   // Needs every event that can happen by `until`.
   void advance(Moment until, RunOutput& output);
 
   // Nothing happens before this moment unless an event comes. It may be too early.
   [[nodiscard]] Moment next_wake() const;
   // True when it is certain to be at rest at its next wake, with no verdict before.
-  [[nodiscard]] bool wakes_to_rest() const {
-    return pairing_.held() == 0 && states_.outlook().exact && next_wake() < next_change();
-  }
+  [[nodiscard]] bool wakes_to_rest() const;
   // Makes next_wake() exact, where that is cheap.
   void look_ahead();
   // True when a new run would do just as well from `moment` on.
@@ -49,11 +51,11 @@ class Run {
 
   [[nodiscard]] bool is_approximating() const { return approximate_; }
   [[nodiscard]] VerdictKind verdict() const { return verdict_; }
-  [[nodiscard]] std::vector<Wait> waits() const { return states_.waits(); }
-  [[nodiscard]] size_t state_count() const { return states_.states().size(); }
+  [[nodiscard]] std::vector<Wait> waits();
+  [[nodiscard]] size_t state_count() const { return is_plain_ ? 1 : states_.states().size(); }
   // Roughly the cost of save() and load().
   [[nodiscard]] size_t weight() const {
-    return state_count() + pairing_.held() + history_.events().size() / 4;
+    return is_plain_ ? 1 : state_count() + pairing_.held() + history_.events().size() / 4;
   }
 
   void save(std::string& bytes);
@@ -62,6 +64,15 @@ class Run {
  private:
   enum class Company : uint8_t { kUnknown, kAlone, kCommuting };
 
+  bool take_plainly(const Event& event) {
+    if (!is_plain_) return begin_plain_episode(event);
+    if (plain_.is_over(event.earliest)) plain_.clear();
+    return plain_.take(event);
+  }
+  bool begin_plain_episode(const Event& event);
+  // Goes over the plain episode with zones. `now` stands in for the date of its first event.
+  void build_zones(Instant now);
+  void offer_to_zones(const Event& event, bool is_alone, RunOutput& output);
   void admit(const Event& event, Company company);
   // Admits the deferred events that are over before `now`, and with `all`, the others too.
   void admit_deferred(Moment now, bool all);
@@ -76,6 +87,8 @@ class Run {
   [[nodiscard]] Moment rest_moment() const;
 
   const Property* property_;
+  PlainEpisode plain_;
+  bool is_plain_ = false;  // then the rest of this group is stale
   StateSet states_;
   History history_;
   Pairing pairing_;

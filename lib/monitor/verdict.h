@@ -56,7 +56,7 @@ struct Verdict {
   std::string key;
   VerdictKind kind = VerdictKind::kPending;
   Instant at;
-  // The run was in its initial location at this date. With Property::memory(), it tells whether missing
+  // The run was in its initial location at this date. With Property::horizon(), it tells whether missing
   // events could have changed the verdict.
   Instant since;
   bool approximate = false;   // the run exceeded max_states
@@ -65,8 +65,7 @@ struct Verdict {
 
   // Whether events missing between two dates could have changed this verdict.
   [[nodiscard]] bool depends_on(Instant from, Instant to) const {
-    const std::optional<Duration> memory = property->memory();
-    return from <= at && (!memory || since - *memory <= to);
+    return from <= at && property->horizon(since, at) <= to;
   }
 };
 

@@ -25,16 +25,33 @@ size_t Window::add(const Event& event) {
   for (const uint64_t cause : event.causes) {
     for (uint32_t lane = 0; lane < std::min(lane_count_, kMostLanes); ++lane) {
       const std::vector<Slot>& open = slots(lane);
-      for (size_t count = open.size(); count > 0 && open[count - 1].event.latest >= event.earliest; --count) {
+      for (size_t count = open.size(); count > 0 && open[count - 1].over >= event.earliest; --count) {
         if (open[count - 1].event.serial == cause)
           needs.push_back({lane, first(lane) + static_cast<uint32_t>(count)});
       }
     }
   }
   const size_t lane = lane_for(property_->letters()[event.letter].track, event.earliest);
-  lanes_[lane].slots.push_back({event, std::move(needs)});
+  if (!needs.empty()) bring_forward(needs, event.latest);
+  lanes_[lane].slots.push_back({event, std::move(needs), event.latest});
   closes_ = std::max(closes_, Moment::at(event.latest));
   return lane;
+}
+
+// The needed events, and all that precede them, are over by this date.
+void Window::bring_forward(absl::InlinedVector<Need, 1> needs, Instant over) {
+  while (!needs.empty()) {
+    const Need need = needs.back();
+    needs.pop_back();
+    Lane& lane = lanes_[need.lane];
+    auto count =
+        std::min(static_cast<int32_t>(need.count - lane.first), static_cast<int32_t>(lane.slots.size()));
+    for (; count > 0 && lane.slots[count - 1].over > over; --count) {
+      Slot& slot = lane.slots[count - 1];
+      slot.over = over;
+      needs.insert(needs.end(), slot.needs.begin(), slot.needs.end());
+    }
+  }
 }
 
 // A lane whose events are all over can go on with another track. The choice does not depend on when trim()
@@ -42,7 +59,7 @@ size_t Window::add(const Event& event) {
 size_t Window::lane_for(HostId track, Instant now) {
   size_t unused = lane_count_;
   for (size_t lane = lane_count_; lane-- > 0;) {
-    if (slots(lane).empty() || slots(lane).back().event.latest < now) {
+    if (slots(lane).empty() || slots(lane).back().over < now) {
       unused = lane;
     } else if (lanes_[lane].track == track) {
       return lane;
@@ -63,7 +80,7 @@ void Window::trim(Moment now) {
   for (size_t index = 0; index < lane_count_; ++index) {
     Lane& lane = lanes_[index];
     const auto open = std::find_if(lane.slots.begin(), lane.slots.end(),
-                                   [&](const Slot& slot) { return Moment::at(slot.event.latest) >= now; });
+                                   [&](const Slot& slot) { return Moment::at(slot.over) >= now; });
     lane.first += static_cast<uint32_t>(open - lane.slots.begin());
     lane.slots.erase(lane.slots.begin(), open);
   }
@@ -82,6 +99,7 @@ void Window::save(ByteWriter& out, Instant reference) const {
     out.natural(slots(lane).size());
     for (const Slot& slot : slots(lane)) {
       slot.event.save(out, *property_, reference);
+      out.natural(static_cast<uint64_t>((slot.event.latest - slot.over).ns));
       out.natural(slot.needs.size());
       for (const Need& need : slot.needs) {
         out.natural(need.lane);
@@ -94,7 +112,8 @@ void Window::save(ByteWriter& out, Instant reference) const {
 void Window::load(ByteReader& in, Instant reference) {
   clear();
   closes_.ticks = in.near(Moment::at(reference).ticks);
-  for (size_t lanes = in.below(kMostHosts + 1); lanes > 0; --lanes) {
+  const size_t all_lanes = in.below(kMostHosts + 1);
+  while (lane_count_ < all_lanes) {
     add_lane();
     Lane& lane = lanes_[lane_count_ - 1];
     lane.first = static_cast<uint32_t>(in.natural());
@@ -102,8 +121,10 @@ void Window::load(ByteReader& in, Instant reference) {
     for (Slot& slot : lane.slots) {
       slot.event = Event::load(in, *property_, reference);
       lane.track = property_->letters()[slot.event.letter].track;
+      slot.over = slot.event.latest - Duration{static_cast<int64_t>(in.natural())};
       slot.needs.resize(in.count());
-      for (Need& need : slot.needs) need = {in.below(kMostLanes), static_cast<uint32_t>(in.natural())};
+      for (Need& need : slot.needs)
+        need = {in.below(std::min(all_lanes, kMostLanes)), static_cast<uint32_t>(in.natural())};
     }
   }
 }

@@ -25,6 +25,7 @@ class Window {
   struct Slot {
     Event event;
     absl::InlinedVector<Need, 1> needs;  // where its causes are
+    Instant over;  // it has happened by then: its latest date, or that of an event which must follow it
   };
 
   explicit Window(const Property& property) : property_(&property) {}
@@ -67,6 +68,7 @@ class Window {
 
   size_t lane_for(HostId track, Instant now);
   void add_lane();
+  void bring_forward(absl::InlinedVector<Need, 1> needs, Instant over);
 
   const Property* property_;
   std::vector<Lane> lanes_;  // those past lane_count_ only keep their memory

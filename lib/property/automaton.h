@@ -66,6 +66,10 @@ struct Automaton {
   Acceptance acceptance = Acceptance::kStay;
   Future future = Future::kAny;
   Otherwise otherwise = Otherwise::kStay;
+  // What a pattern knows of its failures, so that caveats can be precise. No event can excuse one if it
+  // came...
+  bool fails_on_its_own = false;        // before the run left its initial location
+  bool fails_on_recent_events = false;  // longer before than the longest bound
 
   // The size of a zone over these clocks.
   [[nodiscard]] ClockId zone_size() const { return static_cast<ClockId>(clocks.size()) + 1; }

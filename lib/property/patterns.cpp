@@ -22,6 +22,11 @@ void require_distinct(const Label& a, const Label& b) {
   }
 }
 
+struct Evidence {
+  bool is_own = false;
+  bool is_recent = false;
+};
+
 class Builder {
  public:
   explicit Builder(std::string_view initial) { automaton_.initial = automaton_.location(initial); }
@@ -36,7 +41,9 @@ class Builder {
     automaton_.deadlines.push_back(
         {automaton_.location(from), at_most(clock, within).negated(), kViolated, {}});
   }
-  Automaton finish() {
+  Automaton finish(Evidence evidence) {
+    automaton_.fails_on_its_own = evidence.is_own;
+    automaton_.fails_on_recent_events = evidence.is_recent;
     automaton_.accept_all();
     return std::move(automaton_);
   }
@@ -58,14 +65,14 @@ Automaton response(const Label& trigger, const Label& response, Duration within,
   if (!at_least) {
     build.edge("idle", trigger, "waiting", {}, only(first));
     build.edge("waiting", response, "idle");
-    return build.finish();
+    return build.finish({.is_own = true, .is_recent = true});
   }
   const ClockId last = build.clock("y");
   build.edge("idle", trigger, "waiting", {}, only(first) | only(last));
   build.edge("waiting", trigger, "waiting", {}, only(last));
   build.edge("waiting", response, "idle", {below(last, *at_least).negated()});
   build.edge("waiting", response, "violated", {below(last, *at_least)});
-  return build.finish();
+  return build.finish({.is_own = true, .is_recent = true});
 }
 
 Automaton precedence(const Label& trigger, const Label& response, Duration within) {
@@ -76,7 +83,7 @@ Automaton precedence(const Label& trigger, const Label& response, Duration withi
   build.edge("idle", response, "violated");
   build.edge("allowed", trigger, "allowed", {}, only(x));
   build.edge("allowed", response, "violated", {at_most(x, within).negated()});
-  return build.finish();
+  return build.finish({.is_recent = true});
 }
 
 Automaton absence(const Label& trigger, const Label& forbidden, std::optional<Duration> within) {
@@ -86,7 +93,7 @@ Automaton absence(const Label& trigger, const Label& forbidden, std::optional<Du
   build.edge("idle", trigger, "barred", {}, only(x));
   if (within) build.edge("barred", trigger, "barred", {}, only(x));
   build.edge("barred", forbidden, "violated", within ? Guard{at_most(x, *within)} : Guard{});
-  return build.finish();
+  return build.finish({.is_own = true, .is_recent = within.has_value()});
 }
 
 Automaton recurrence(const Label& action, Duration within, bool from_start) {
@@ -96,7 +103,7 @@ Automaton recurrence(const Label& action, Duration within, bool from_start) {
   if (!from_start) build.edge("unseen", action, "waiting", {}, only(x));
   build.edge("waiting", action, "waiting", {}, only(x));
   build.deadline("waiting", x, within);
-  return build.finish();
+  return build.finish({.is_own = true, .is_recent = true});
 }
 
 Automaton separation(const Label& action, Duration at_least) {
@@ -105,7 +112,7 @@ Automaton separation(const Label& action, Duration at_least) {
   build.edge("idle", action, "recent", {}, only(x));
   build.edge("recent", action, "recent", {below(x, at_least).negated()}, only(x));
   build.edge("recent", action, "violated", {below(x, at_least)});
-  return build.finish();
+  return build.finish({.is_own = true, .is_recent = true});
 }
 
 Automaton sequence(const std::vector<Label>& steps, Duration within) {
@@ -119,7 +126,7 @@ Automaton sequence(const std::vector<Label>& steps, Duration within) {
     build.edge(awaiting(step), steps[step], awaiting(step + 1), {}, step == 0 ? only(x) : 0);
     if (step > 0) build.deadline(awaiting(step), x, within);
   }
-  return build.finish();
+  return build.finish({});
 }
 
 Automaton mutual_exclusion(const Label& acquire, const Label& release, const Hosts& hosts) {
@@ -144,7 +151,7 @@ Automaton mutual_exclusion(const Label& acquire, const Label& release, const Hos
     build.edge(held, {hosts.label(*let_go), {*let_go}}, "free");
     build.edge(held, others, "violated");
   }
-  return build.finish();
+  return build.finish({.is_own = true});
 }
 
 }  // namespace skewmon::internal::patterns

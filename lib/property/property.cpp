@@ -199,10 +199,23 @@ std::optional<Duration> Property::find_memory() const {
       }
     }
   }
+  return longest_bound() + 2 * largest_skew_;
+}
+
+Duration Property::longest_bound() const {
   Duration longest;
   for (ClockId clock = 1; clock < machine_.zone_size(); ++clock)
     longest.ns = std::max(longest.ns, machine_.ceiling(clock));
-  return longest + 2 * largest_skew_;
+  return longest;
+}
+
+std::optional<Instant> Property::horizon(Instant since, Instant at) const {
+  const Duration reach = longest_bound() + 2 * largest_skew_;
+  std::optional<Instant> horizon;
+  if (memory_) horizon = since - *memory_;
+  if (automaton().fails_on_its_own) horizon = std::max(horizon, std::optional(since - reach));
+  if (automaton().fails_on_recent_events) horizon = std::max(horizon, std::optional(at - 2 * reach));
+  return horizon;
 }
 
 void Property::find_lapsing_locations() {

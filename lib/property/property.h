@@ -28,6 +28,7 @@ struct PropertySpec {
   uint32_t max_states = kDefaultMaxStates;
   std::vector<HostId> monitors;  // sorted; empty when every daemon monitors it
   bool split = false;            // each of `monitors` takes a share of the keys
+  bool plain_episodes = true;    // tests turn this shortcut off, to compare
 };
 
 // Bit i stands for PropertySpec::causes[i].
@@ -67,11 +68,15 @@ class Property {
   // Which of spec().monitors watches this key, when the property is split. Never changes between releases.
   [[nodiscard]] HostId monitor_of(std::string_view key) const;
 
+  // True when a clock that starts at the origin is read.
+  [[nodiscard]] bool times_its_start() const { return machine_.live_clocks(automaton().initial) != 0; }
+
   // True when the location behaves like the initial one once its live clocks are above their ceilings.
   [[nodiscard]] bool lapses(LocationId location) const { return lapses_[location]; }
 
-  // How long a missing event can matter to a run that sees no other. Empty when that has no bound.
-  [[nodiscard]] std::optional<Duration> memory() const { return memory_; }
+  // No event before this date can have changed a verdict at `at`, of a run that was last in its initial
+  // location at `since`. Empty when any can.
+  [[nodiscard]] std::optional<Instant> horizon(Instant since, Instant at) const;
 
   // A run's zones have one more clock than the automaton's: the date, which is never reset.
   [[nodiscard]] ClockId date_clock() const { return machine_.zone_size(); }
@@ -89,6 +94,7 @@ class Property {
   void share_tracks();
   void find_lapsing_locations();
   [[nodiscard]] std::optional<Duration> find_memory() const;
+  [[nodiscard]] Duration longest_bound() const;
   void check_keys_and_rounds() const;
   [[nodiscard]] bool starts_undecided() const;
 
@@ -99,7 +105,7 @@ class Property {
   std::vector<HostId> listened_;
   Duration largest_skew_;
   std::vector<bool> lapses_;
-  std::optional<Duration> memory_;
+  std::optional<Duration> memory_;  // how long a missing event can matter to a run that sees no other
 };
 
 using PropertyPtr = std::shared_ptr<const Property>;

@@ -1,4 +1,4 @@
-// Keys, rounds and causes in short scenarios, each worked out by hand from the definitions.
+// Keys, rounds and causes in short scenarios, each worked out from the definitions.
 #include <gmock/gmock.h>
 
 #include "support/checked.h"
@@ -60,6 +60,22 @@ TEST(Causes, AnEffectPairsWithTheOldestCause) {
 TEST(Causes, ALostRequestDoesNotShiftThePairsOfLaterRounds) {
   EXPECT_EQ(judged(kCausal, "10,request,k 100,request,k 100,reply,k").text(),
             "k:possibly_false@39 k:false@41");
+}
+
+TEST(Causes, ANewRoundDoesNotPutACauseAfterItsEffect) {
+  const std::string once = R"(per_key = true
+causes = [["request", "reply"]]
+clocks = ["x"]
+initial = "idle"
+edges = [
+  { from = "idle", on = "request", reset = ["x"], to = "waiting" },
+  { from = "waiting", on = "reply", to = "satisfied" },
+  { from = "waiting", after = "x > 30ms", to = "violated" },
+])";
+  // The reply is over by 10, so the request is too, though its own interval runs to 11.
+  EXPECT_EQ(judged(once, "10,request,k 9,reply,k").text(), "k:possibly_true@9 k:true@10");
+  EXPECT_EQ(judged(kCausal + "at_least = \"5ms\"", "10,request,k 9,reply,k").text(),
+            "k:possibly_false@9 k:false@10");
 }
 
 TEST(Keys, AKeyAtRestHoldsNoMemory) {

@@ -77,6 +77,48 @@ TEST(Determinism, ArrivalOrderBatchingAndCheckpointsChangeNothing) {
   EXPECT_GT(total, 3000U);
 }
 
+// After each event: the verdicts, and how many keys are open.
+std::vector<std::string> run_stepwise(Scenario scenario, bool plain_episodes, size_t& states) {
+  PropertySpec spec = scenario.property->spec();
+  spec.plain_episodes = plain_episodes;
+  Monitor monitor(scenario.hosts, {std::make_shared<const Property>(spec, *scenario.hosts)});
+  monitor.start(scenario.origin);
+  std::stable_sort(scenario.events.begin(), scenario.events.end(),
+                   [](const Stamped& a, const Stamped& b) { return a.stamp < b.stamp; });
+  std::vector<std::string> lines;
+  const auto advance = [&](Instant watermark) {
+    for (HostId host = 0; host < scenario.hosts->size(); ++host) monitor.promise(host, watermark);
+    std::vector<Verdict> verdicts;
+    monitor.advance(verdicts);
+    for (const std::string& line : in_full(verdicts)) lines.push_back(line);
+    const PropertyMonitor& watched = *monitor.properties()[0];
+    lines.push_back(testing::PrintToString(std::pair(watched.open_keys(), watched.counts().free_effects)));
+    states += watched.state_count();
+  };
+  for (const Stamped& event : scenario.events) {
+    advance(event.stamp - kNanosecond);
+    monitor.observe(event.action, event.stamp, event.key);
+  }
+  advance(scenario.end);
+  return lines;
+}
+
+TEST(Determinism, PlainEpisodesGiveWhatZonesGive) {
+  int shortened = 0;
+  for (uint64_t seed = 0; seed < 2500; ++seed) {
+    Random random(seed);
+    PropertySpec shape = shape_for(seed);
+    shape.max_states = PropertySpec::kDefaultMaxStates;
+    shape.expected_keys.clear();
+    const Scenario scenario = random_scenario(random, Duration{2}, 30, random.between(2, 9), shape);
+    size_t with = 0;
+    size_t without = 0;
+    ASSERT_EQ(run_stepwise(scenario, true, with), run_stepwise(scenario, false, without)) << "seed " << seed;
+    shortened += with < without ? 1 : 0;
+  }
+  EXPECT_GT(shortened, 500);
+}
+
 TEST(Determinism, AKeyHasTheVerdictsThatItWouldHaveAlone) {
   size_t total = 0;
   for (uint64_t seed = 0; seed < 400; ++seed) {
