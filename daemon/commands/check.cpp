@@ -122,6 +122,11 @@ v1::Status summarise(const TraceCheck& check, const Config& config, bool partial
     v1::Status::Property& property = *summary.add_properties();
     describe_property(*monitor, *config.hosts, property);
     tell(trimmed(to_text(property, uses_colour(stderr))));
+    if (check.starts_late() && monitor->property().times_its_start()) {
+      warn("property " + quote(property.name()) +
+           " counts time from the origin, which is taken to be the first event, "
+           "so a silence before that goes unseen; set `origin`");
+    }
     if (property.keyless_events() > 0 && property.keyless_events() == property.events()) {
       throw InputError("property " + quote(property.name()) +
                        " is per key, and no event has a key, so nothing was checked; give them keys");

@@ -1,5 +1,6 @@
 #include <absl/strings/ascii.h>
 #include <absl/strings/str_replace.h>
+#include <absl/strings/str_split.h>
 #include <fmt/core.h>
 #include <re2/re2.h>
 
@@ -47,6 +48,13 @@ bool split_row(std::string_view row, char delimiter, std::vector<std::string>& f
   return true;
 }
 
+// As a spreadsheet shows a long number.
+bool is_rounded(std::string_view text) {
+  static const RE2 kRounded(R"(\d(?:[.,]\d{1,5})?E\+(?:1[1-9]|[2-9]\d))");
+  return text.find('+') != std::string_view::npos &&
+         RE2::FullMatch(re2::StringPiece(text.data(), text.size()), kRounded);
+}
+
 struct Header {
   char delimiter = ',';
   std::vector<std::string> names;
@@ -61,10 +69,7 @@ std::optional<Header> read_header(std::string_view line) {
   for (const char delimiter : {',', ';', '\t', '|'}) {
     Header header{delimiter, {}};
     if (!split_row(line, delimiter, header.names)) continue;
-    for (std::string& name : header.names) {
-      name = absl::AsciiStrToLower(as_absl(without_padding(name)));
-      if (name.starts_with("\xEF\xBB\xBF")) name.erase(0, 3);
-    }
+    for (std::string& name : header.names) name = absl::AsciiStrToLower(as_absl(without_padding(name)));
     if (header.column("time") == kAbsent)
       std::replace(header.names.begin(), header.names.end(), std::string("timestamp"), std::string("time"));
     if (header.column("time") != kAbsent && header.column("action") != kAbsent) return header;
@@ -81,7 +86,11 @@ class CsvParser : public LineParser {
       find_header(line);
       return false;
     }
-    if (!open_row_.empty()) line = open_row_.append(line);
+    if (!open_row_.empty()) {
+      if (is_whole_row(line))
+        throw InputError("this row lies inside a quoted field; close the quote above it");
+      line = open_row_.append(line);
+    }
     if (!split_row(line, header_.delimiter, fields_)) {
       if (line.size() > kLongestLine) finish();
       open_row_ = std::string(line) + '\n';
@@ -96,6 +105,15 @@ class CsvParser : public LineParser {
       throw InputError(
           fmt::format("the row has {} fields, but the header {}; put quotes around a value that holds '{}'",
                       fields_.size(), header_.names.size(), header_.delimiter));
+    }
+    if (fields_.size() <= action_) {
+      throw InputError(fmt::format(
+          "the row ends before its action, so it may have been cut; for a heartbeat, end it with '{}'",
+          header_.delimiter));
+    }
+    if (is_rounded(field(key_))) {
+      throw InputError("the key " + quote(field(key_)) +
+                       " was rounded by a spreadsheet; export the column as text");
     }
     if (has_quotes && field(key_).find('\n') != std::string_view::npos) {
       throw InputError("the key runs over several lines; check for a quote that is not closed");
@@ -138,10 +156,18 @@ class CsvParser : public LineParser {
     return column < fields_.size() ? std::string_view(fields_[column]) : std::string_view();
   }
 
+  [[nodiscard]] bool is_whole_row(std::string_view line) const {
+    const std::vector<absl::string_view> parts = absl::StrSplit(as_absl(line), header_.delimiter);
+    if (parts.size() < header_.names.size() ||
+        parts[time_].find_first_of("0123456789") == absl::string_view::npos)
+      return false;
+    return !trimmed(as_std(parts[action_])).empty();
+  }
+
   [[nodiscard]] bool is_repeated_header() const {
     const std::string time = absl::AsciiStrToLower(as_absl(field(time_)));
-    return (time.ends_with("time") || time.ends_with("timestamp")) &&
-           absl::AsciiStrToLower(as_absl(field(action_))).ends_with("action");
+    return (time == "time" || time == "timestamp") &&
+           absl::AsciiStrToLower(as_absl(field(action_))) == "action";
   }
 
   // Semicolons go with decimal commas. A mark before exactly three digits may also group thousands.
@@ -149,10 +175,9 @@ class CsvParser : public LineParser {
     static const RE2 kNumber(R"([-+]?\d+([.,])\d+(?:[eE][-+]?\d+)?)");
     static const RE2 kMaybeThousands(R"([-+]?[1-9]\d{0,2}[.,]\d{3})");
     static const RE2 kGrouped("[-+]?[1-9]\\d{0,2}(?:(?:[.,' ]|\u00A0|\u202F)\\d{3})+(?:[.,]\\d+)?");
-    static const RE2 kRounded(R"(\d(?:[.,]\d{1,5})?E\+(?:1[1-9]))");
     if (!bare_numbers_ || text.find_first_not_of("0123456789") == std::string::npos)
       return stamps_.parse(text);
-    if (RE2::FullMatch(text, kRounded)) {
+    if (is_rounded(text)) {
       throw InputError("the time " + quote(text) +
                        " was rounded by a spreadsheet; export it with all its digits");
     }

@@ -83,7 +83,26 @@ std::string relative(int64_t ns, int64_t zero) {
 
 std::string timing_text(const v1::Explanation& explanation, const TimingMessage& timing, int first,
                         int64_t zero) {
+  const auto& events = explanation.events();
+  const auto name_of_event = [&](int index) {
+    const v1::Explanation::Event& event = events[index];
+    const bool is_shared =
+        std::any_of(events.begin(), events.end(), [&](const v1::Explanation::Event& other) {
+          return other.action() == event.action() && other.host() != event.host();
+        });
+    return is_shared ? event.host() + "/" + event.action() : event.action();
+  };
   std::vector<std::string> parts;
+  for (int event = first; event < events.size(); ++event) {
+    const auto takes_it = [&](const TimingMessage::Step& step) {
+      return static_cast<int>(step.event()) == event;
+    };
+    if (std::none_of(timing.steps().begin(), timing.steps().end(), takes_it))
+      parts.push_back(fmt::format("{} by {}", name_of_event(event), relative(timing.from_ns(), zero)));
+  }
+  if (!parts.empty() || !timing.clocks().empty())
+    parts.push_back(
+        fmt::format("{} {}", parts.empty() ? "the run in" : "the run then in", timing.location()));
   for (const TimingMessage::Clock& clock : timing.clocks()) {
     parts.push_back(
         fmt::format("{} reset at {}", clock.name(),
@@ -92,8 +111,7 @@ std::string timing_text(const v1::Explanation& explanation, const TimingMessage&
   for (const TimingMessage::Step& step : timing.steps()) {
     const auto event = static_cast<int>(step.event());
     if (event < first || event >= explanation.events_size()) continue;
-    parts.push_back(
-        fmt::format("{} at {}", explanation.events(event).action(), relative(step.at_ns(), zero)));
+    parts.push_back(fmt::format("{} at {}", name_of_event(event), relative(step.at_ns(), zero)));
   }
   if (parts.empty()) parts.emplace_back("no event");
   const bool undecided = timing.outcome() == TimingMessage::OUTCOME_UNDECIDED;

@@ -5,6 +5,7 @@
 #include <array>
 
 #include "base/text.h"
+#include "format/json_layout.h"
 #include "format/line_parsers.h"
 #include "format/line_reader.h"
 
@@ -14,6 +15,8 @@ namespace {
 namespace json = simdjson::ondemand;
 
 static_assert(LineReader::kPadding >= simdjson::SIMDJSON_PADDING);
+
+constexpr size_t kMostLayouts = 4;
 
 enum Field : uint8_t { kHost, kAction, kKey, kTime, kOther };
 constexpr std::array<std::string_view, 4> kFieldNames{"host", "action", "key", "time"};
@@ -40,9 +43,20 @@ class JsonParser : public LineParser {
   explicit JsonParser(const StampStyle& style) : stamps_(style) {}
 
   bool parse(std::string_view line, TraceLine& out) override {
+    for (const JsonLayout& layout : layouts_) {
+      if (Values values; layout.read(line, values)) {
+        take(values, out);
+        return true;
+      }
+    }
+    return parse_new_layout(line, out);
+  }
+
+ private:
+  using Values = std::array<std::string_view, kOther + 1>;
+
+  bool parse_new_layout(std::string_view line, TraceLine& out) {
     if (!line.starts_with('{') || !line.ends_with('}')) {
-      // Files that were joined end to end have a byte-order mark at each seam.
-      if (line.starts_with("\xEF\xBB\xBF")) line.remove_prefix(3);
       line = trimmed(line);
       if (line.empty()) return false;
     }
@@ -58,15 +72,19 @@ class JsonParser : public LineParser {
     return true;
   }
 
- private:
   void read_fields(std::string_view line, TraceLine& out) {
-    std::array<std::string_view, 4> values;
+    Values values;
+    tokens_.clear();
     unsigned seen = 0;
     std::string_view other;
     json::document document = parser_.iterate(line.data(), line.size(), line.size() + LineReader::kPadding);
     for (auto member : document.get_object()) {
       const std::string_view name = member.unescaped_key();
       const Field field = field_named(name);
+      json::value value = member.value();
+      if (const json::json_type type = value.type();
+          type == json::json_type::string || type == json::json_type::number)
+        tokens_.push_back({trimmed(value.raw_json_token()), field});
       if (field == kOther) {
         other = name;
         continue;
@@ -74,7 +92,7 @@ class JsonParser : public LineParser {
       if ((seen >> field & 1U) != 0)
         throw InputError(fmt::format("\"{}\" is given twice", kFieldNames[field]));
       seen |= 1U << field;
-      values[field] = text_of(member.value(), field);
+      values[field] = text_of(value, field);
     }
     if (document.current_location().error() != simdjson::OUT_OF_BOUNDS)
       throw simdjson::simdjson_error(simdjson::TAPE_ERROR);
@@ -83,12 +101,29 @@ class JsonParser : public LineParser {
       throw InputError(fmt::format("the line has no \"action\", and a heartbeat has no field {}{}",
                                    quote(other), suggest(other, {kFieldNames.begin(), kFieldNames.end()})));
     }
+    take(values, out);
+    learn(line);
+  }
+
+  // Lines that no layout can read, as with escapes, should not each pay for a new one.
+  void learn(std::string_view line) {
+    if (++misses_ > 4 * kMostLayouts && misses_ % 1024 != 0) return;
+    JsonLayout layout(line, tokens_);
+    if (Values values; !layout.read(line, values)) return;
+    if (layouts_.size() == kMostLayouts) layouts_.pop_back();
+    layouts_.insert(layouts_.begin(), std::move(layout));
+  }
+
+  void take(const Values& values, TraceLine& out) const {
     out = {values[kHost], values[kAction], values[kKey], std::nullopt};
     if (!values[kTime].empty()) out.stamp = stamps_.parse(values[kTime]);
   }
 
   StampParser stamps_;
   json::parser parser_;
+  std::vector<JsonLayout::Value> tokens_;
+  std::vector<JsonLayout> layouts_;  // the newest first
+  uint64_t misses_ = 0;
 };
 
 }  // namespace

@@ -13,6 +13,7 @@ enum class TraceFormat : uint8_t { kJsonLines, kCsv, kWords, kLog };
 struct RuleCounts {
   std::vector<uint64_t> matched;  // by rule
   uint64_t unmatched = 0;
+  std::optional<Instant> last_stamp;  // by any rule in any file; it tells the year of a line that has none
 };
 
 std::unique_ptr<LineParser> json_parser(const StampStyle& style);

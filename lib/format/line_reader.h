@@ -53,7 +53,9 @@ class LineReader {
 
  private:
   std::string_view take_line(size_t size, size_t ending) {
-    const std::string_view line(buffer_.data() + begin_, size);
+    std::string_view line(buffer_.data() + begin_, size);
+    // Files that were joined end to end have a byte-order mark at each seam.
+    if (line.starts_with('\xEF') && line.starts_with("\xEF\xBB\xBF")) line.remove_prefix(3);
     begin_ += size + ending;
     ++line_;
     if (size > kLongest) refuse_long_line();

@@ -12,7 +12,8 @@ class LogParser : public LineParser {
 
   bool parse(std::string_view line, TraceLine& out) override {
     for (size_t index = 0; index < rules_.size(); ++index) {
-      if (!rules_[index].apply(line, out)) continue;
+      if (!rules_[index].apply(line, counts_.last_stamp, out)) continue;
+      counts_.last_stamp = out.stamp;
       ++counts_.matched[index];
       return true;
     }

@@ -45,7 +45,7 @@ LogRule::LogRule(Spec spec, const Hosts& hosts) : spec_(std::move(spec)), stamps
   }
 }
 
-bool LogRule::apply(std::string_view line, TraceLine& out) const {
+bool LogRule::apply(std::string_view line, std::optional<Instant> near, TraceLine& out) const {
   const re2::StringPiece text(line.data(), line.size());
   absl::InlinedVector<re2::StringPiece, 8> groups(
       std::max({time_group_, key_group_, host_group_, action_group_}) + 1);
@@ -55,7 +55,7 @@ bool LogRule::apply(std::string_view line, TraceLine& out) const {
     return group == 0 ? otherwise : std::string_view(groups[group].data(), groups[group].size());
   };
   out = {value(host_group_, spec_.host), value(action_group_, spec_.action), value(key_group_, {}),
-         stamps_.parse(value(time_group_, {}))};
+         stamps_.parse(value(time_group_, {}), near)};
   out.leaves_stamp_open = true;
   if (out.action.empty() && !is_heartbeat())
     throw InputError(fmt::format("the rule at {} matched, but its action is empty", spec_.source.text()));

@@ -31,7 +31,7 @@ class LogRule {
 
   [[nodiscard]] const Spec& spec() const { return spec_; }
   // False when the line does not match. Throws InputError when it does, but its time cannot be read.
-  bool apply(std::string_view line, TraceLine& out) const;
+  bool apply(std::string_view line, std::optional<Instant> near, TraceLine& out) const;
   // This rule, with another zone for its times if it has none.
   [[nodiscard]] LogRule with_default_zone(const std::string& zone) const;
 

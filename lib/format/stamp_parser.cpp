@@ -14,6 +14,8 @@
 namespace skewmon::internal {
 namespace {
 
+constexpr absl::Duration kAcrossNewYear = absl::Hours(24 * 61);
+
 std::optional<int> offset_seconds(const std::string& text) {
   static const RE2 kOffset(
       R"((?i)(?:Z|UTC|GMT)?\s*(?:([-+])(\d\d?)(?::?([0-5]\d))?)?(?:\s+(?:UTC|GMT|\(.*\)))?)");
@@ -21,6 +23,8 @@ std::optional<int> offset_seconds(const std::string& text) {
   std::string hours;
   std::string minutes;
   if (text.empty() || !RE2::FullMatch(text, kOffset, &sign, &hours, &minutes)) return std::nullopt;
+  // "-125" is more likely milliseconds.
+  if (hours.size() == 1 && !minutes.empty() && text.find(':') == std::string::npos) return std::nullopt;
   const int seconds = 3600 * std::stoi("0" + hours) + 60 * std::stoi("0" + minutes);
   if (seconds >= 24 * 3600) return std::nullopt;
   return sign == "-" ? -seconds : seconds;
@@ -54,7 +58,8 @@ struct Day {
   int day = 0;
 };
 
-std::optional<Day> parse_day(const std::string& date, std::string_view text) {
+std::optional<Day> parse_day(const std::string& date, std::string_view text,
+                             std::optional<bool>& day_is_first) {
   static const RE2 kYearFirst(R"((\d{4})[-/.](\d\d?)[-/.](\d\d?))");
   static const RE2 kCompact(R"((\d{4})(\d\d)(\d\d))");
   static const RE2 kDayThenName(R"((\d\d?)[-/. ]+([A-Za-z]{3,})[-/., ]+(\d{4}))");
@@ -79,8 +84,32 @@ std::optional<Day> parse_day(const std::string& date, std::string_view text) {
         quote(text), day.year < 100 ? "year has two digits" : "day and month could be either way round",
         separator, day.year < 100 ? 'y' : 'Y'));
   }
+  if (day.day != day.month && std::exchange(day_is_first, day_first) == !day_first)
+    throw InputError("the date in " + quote(text) +
+                     " has its day and month the other way round than an earlier one; write all alike");
   if (!day_first) std::swap(day.day, day.month);
   return day;
+}
+
+// Abseil passes over some conversions, and fills in what a format leaves out.
+std::string flaw_of_format(const std::string& format) {
+  static const RE2 kConversion(R"(%(?:E[*\d]*|:+)?(.))");
+  std::string letters;
+  re2::StringPiece rest(format);
+  for (std::string letter; RE2::FindAndConsume(&rest, kConversion, &letter);) letters += letter;
+  const auto has = [&](const char* any) { return letters.find_first_of(any) != std::string::npos; };
+  if (has("f")) return "%S reads the fraction too, so leave %f out";
+  if (has("Z")) return "a zone's name (%Z) is ambiguous; use %z or time_zone";
+  if (const size_t other = letters.find_first_not_of("YymbBhdeaAHIpMSszTnt%"); other != std::string::npos)
+    return fmt::format("%{} is not read; spell the time with %Y %y %m %b %d %H %I %p %M %S %z, or %s",
+                       printable(letters.substr(other, 1)));
+  if (has("s")) return {};
+  if (has("I") != has("p")) return "%I and %p go together; hours up to 23 are %H";
+  for (const auto& [any, part] :
+       {std::pair("mbBh", "month (%m)"), {"de", "day (%d)"}, {"HI", "hour (%H)"}, {"M", "minute (%M)"}}) {
+    if (!has(any)) return fmt::format("it has no {}", part);
+  }
+  return {};
 }
 
 Instant checked(absl::Time time, std::string_view text) {
@@ -102,7 +131,7 @@ StampParser::StampParser(StampStyle style)
       plain_numbers_(style_.format.empty()),
       largest_number_(kLastInstant.ns / style_.unit.ns) {
   static const RE2 kOffset(R"(%(?:E\*?|:+)?z|%s)");
-  static const RE2 kYear(R"(%(?:E4)?[YyFDsc])");
+  static const RE2 kYear(R"(%(?:E4)?[Yys])");
   if (!style_.zone.empty()) zone_ = load_zone(style_.zone);
   if (style_.format.empty()) return;
   // Seconds may always have a fraction, which strftime has no letter for and others call %f.
@@ -111,13 +140,18 @@ StampParser::StampParser(StampStyle style)
                                                 {"%S,%f", "%E*S"},
                                                 {"%S", "%E*S"},
                                                 {"%T", "%H:%M:%E*S"},
-                                                {"%F", "%Y-%m-%d"},
+                                                {"%R", "%H:%M"},
+                                                {"%r", "%I:%M:%E*S %p"},
+                                                {"%F", "%E4Y-%m-%d"},
+                                                {"%D", "%m/%d/%y"},
+                                                {"%Y", "%E4Y"},
+                                                {"%-d", "%d"},
+                                                {"%-m", "%m"},
+                                                {"%-H", "%H"},
+                                                {"%-I", "%I"},
                                                 {"%z", "%Ez"}});
-  if (format_.find("%Z") != std::string::npos || format_.find("%f") != std::string::npos) {
-    throw InputError("the time format " + quote(style_.format) +
-                     " cannot be used: %S reads the fraction too, and a zone's name (%Z) is ambiguous; use "
-                     "%z or time_zone");
-  }
+  if (const std::string flaw = flaw_of_format(format_); !flaw.empty())
+    throw InputError("the time format " + quote(style_.format) + " cannot be used: " + flaw);
   format_has_offset_ = RE2::PartialMatch(format_, kOffset);
   if (RE2::PartialMatch(format_, kYear)) {
     style_.year = 0;
@@ -129,25 +163,41 @@ StampParser::StampParser(StampStyle style)
   }
 }
 
-Instant StampParser::parse_any(std::string_view text) const {
+Instant StampParser::parse_any(std::string_view text, std::optional<Instant> near) const {
   text = trimmed(text);
-  if (!style_.format.empty()) return parse_formatted(text);
+  if (!style_.format.empty()) return parse_formatted(text, near);
   const bool looks_like_rfc3339 = text.size() >= 20 && text[10] == 'T' && text[16] == ':' &&
                                   text[19] != ',' && (text.back() == 'Z' || text[text.size() - 3] == ':') &&
                                   text[4] == '-' && text.find(' ') == std::string_view::npos;
   return looks_like_rfc3339 || is_decimal(text) ? parse_instant(text, style_.unit) : parse_spelled(text);
 }
 
-Instant StampParser::parse_formatted(std::string_view text) const {
+Instant StampParser::parse_formatted(std::string_view text, std::optional<Instant> near) const {
   static const RE2 kDecimalComma(R"((:\d\d),(\d))");
-  std::string input = style_.year == 0 ? std::string(text) : fmt::format("{} {}", style_.year, text);
+  std::string input(text);
   if (input.find(',') != std::string::npos) RE2::Replace(&input, kDecimalComma, R"(\1.\2)");
-  absl::Time time;
-  if (!absl::ParseTime(format_, input, &time, nullptr)) {
+  const auto read = [&](int64_t year) -> std::optional<absl::Time> {
+    absl::Time time;
+    if (!absl::ParseTime(format_, year == 0 ? input : fmt::format("{} {}", year, input), &time, nullptr))
+      return {};
+    return time;
+  };
+  std::optional<absl::Time> time;
+  if (style_.year == 0 || !near) {
+    time = read(style_.year);
+  } else {
+    const absl::Time close = absl::FromUnixNanos(near->ns);
+    const int64_t year = absl::ToCivilYear(close, absl::UTCTimeZone()).year();
+    const auto is_close = [&] { return time && absl::AbsDuration(*time - close) <= kAcrossNewYear; };
+    for (const int64_t candidate : {year, year + 1, year - 1, year}) {
+      if (!is_close()) time = read(candidate);
+    }
+  }
+  if (!time) {
     throw InputError(
         fmt::format("the time {} does not fit the format {}", quote(text), quote(style_.format)));
   }
-  return checked(format_has_offset_ ? time : place(time, text), text);
+  return checked(format_has_offset_ ? *time : place(*time, text), text);
 }
 
 Instant StampParser::parse_spelled(std::string_view text) const {
@@ -166,7 +216,8 @@ Instant StampParser::parse_spelled(std::string_view text) const {
   const auto matches = [&](const RE2& form) {
     return RE2::FullMatch(input, form, &date, &hour, &minute, &second, &fraction, &half, &zone);
   };
-  const std::optional<Day> day = matches(kCompact) || matches(kParts) ? parse_day(date, text) : std::nullopt;
+  const std::optional<Day> day =
+      matches(kCompact) || matches(kParts) ? parse_day(date, text, day_is_first_) : std::nullopt;
   if (!day && RE2::FullMatch(input, kNoSeconds)) {
     throw InputError("the time " + quote(text) +
                      " is not whole: it needs a date and seconds; a spreadsheet may have cut it");
@@ -176,10 +227,12 @@ Instant StampParser::parse_spelled(std::string_view text) const {
   const absl::CivilDay civil = day ? absl::CivilDay(day->year, day->month, day->day) : absl::CivilDay();
   if (!day || civil.month() != day->month || civil.day() != day->day || !hour_fits || minute > 59 ||
       second > 60) {
-    throw InputError(
-        quote(text) +
-        " is not a time; write a number or RFC 3339, as in 2026-03-01T09:30:00.125Z, or give --time-format");
+    throw InputError(quote(text) +
+                     " is not a time; write a number or RFC 3339, as in 2026-03-01T09:30:00.125Z, or give "
+                     "`check` a --time-format");
   }
+  // A leap second is held at its end, so that the stamps after it do not go back.
+  if (second == 60) fraction.clear();
   const absl::Time wall_clock =
       absl::FromCivil(absl::CivilSecond(day->year, day->month, day->day, hour, minute, second),
                       absl::UTCTimeZone()) +

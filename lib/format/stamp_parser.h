@@ -25,7 +25,8 @@ class StampParser {
  public:
   // Both throw InputError.
   explicit StampParser(StampStyle style);
-  [[nodiscard]] Instant parse(std::string_view text) const {
+  // With a format that has no year, a stamp gets that of `near`, or the one that brings it close to it.
+  [[nodiscard]] Instant parse(std::string_view text, std::optional<Instant> near = {}) const {
     // Most stamps are whole numbers.
     if (plain_numbers_ && !text.empty() && text.size() < 19) {
       Instant stamp;
@@ -35,12 +36,12 @@ class StampParser {
       }
       if (digits == text.size() && stamp.ns <= largest_number_) return {stamp.ns * style_.unit.ns};
     }
-    return parse_any(text);
+    return parse_any(text, near);
   }
 
  private:
-  [[nodiscard]] Instant parse_any(std::string_view text) const;
-  [[nodiscard]] Instant parse_formatted(std::string_view text) const;
+  [[nodiscard]] Instant parse_any(std::string_view text, std::optional<Instant> near) const;
+  [[nodiscard]] Instant parse_formatted(std::string_view text, std::optional<Instant> near) const;
   [[nodiscard]] Instant parse_spelled(std::string_view text) const;
   [[nodiscard]] absl::Time place(absl::Time wall_clock, std::string_view text) const;
 
@@ -50,6 +51,7 @@ class StampParser {
   bool plain_numbers_;
   int64_t largest_number_;
   std::optional<absl::TimeZone> zone_;
+  mutable std::optional<bool> day_is_first_;  // once a date such as 13/03/2026 has shown it
 };
 
 }  // namespace skewmon::internal

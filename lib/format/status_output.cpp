@@ -62,8 +62,10 @@ std::string rounded(int64_t ns) { return to_text(Duration{ns / kMicrosecond.ns *
 std::string host_line(const v1::Status& status, const v1::Status::Host& host) {
   std::string line = fmt::format("host {}: {}", host.name(), name_of(host.link()));
   if (host.has_watermark_ns()) {
-    line += status.replay() ? ", watermark " + to_text(Instant{host.watermark_ns()})
-                            : ", watermark " + rounded(status.now_ns() - host.watermark_ns()) + " ago";
+    const int64_t age = status.now_ns() - host.watermark_ns();
+    line += status.replay()
+                ? ", watermark " + to_text(Instant{host.watermark_ns()})
+                : ", watermark " + rounded(std::abs(age)) + (age < 0 ? " ahead of this clock" : " ago");
   }
   if (host.has_offset_least_ns()) {
     line += fmt::format(", clock offset from {} to {}", rounded(host.offset_least_ns()),

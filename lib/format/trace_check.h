@@ -29,6 +29,10 @@ class TraceCheck {
   [[nodiscard]] const Monitor& monitor() const { return monitor_; }
   [[nodiscard]] uint64_t events() const { return events_; }
   [[nodiscard]] uint64_t events_past_until() const { return events_past_until_; }
+  // True when the files tell of a time before the origin that was taken from their events, or of none at all.
+  [[nodiscard]] bool starts_late() const {
+    return !config_.origin && (!started_ || (earliest_heartbeat_ && earliest_heartbeat_ < earliest_event_));
+  }
   [[nodiscard]] bool has_spoken(HostId host) const { return last_line_[host].has_value(); }
 
  private:

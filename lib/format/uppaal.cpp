@@ -1,5 +1,6 @@
 #include "format/uppaal.h"
 
+#include <absl/strings/match.h>
 #include <absl/strings/str_split.h>
 #include <fmt/core.h>
 #include <re2/re2.h>
@@ -58,6 +59,7 @@ class TemplateReader {
       source_of(chosen).fail("the template has no initial location; mark one");
     automaton_.initial = location_of(chosen.child("init"));
     for (const pugi::xml_node& transition : chosen.children("transition")) read_transition(transition);
+    check_undeclared_clocks();
     require_determinism(name);
     return std::move(automaton_);
   }
@@ -89,29 +91,55 @@ class TemplateReader {
     Source{path_}.fail("unknown template " + quote(name) + suggest(name, names));
   }
 
-  // Notes constants and variables. Any other name in a guard or reset is a clock: MoniTAal's own models do
-  // not always declare theirs.
-  void declare(const std::string& code) {
-    static const RE2 kStatement(
-        R"((?s)(?:meta\s+)?(const\s+)?(clock|(?:int|bool|double|\w+_t)\b(?:\s*\[[^\]]*\])?)\s*(.*))");
-    static const RE2 kDeclarator(R"((?s)([A-Za-z_]\w*)\s*(?:\[[^\]]*\]\s*)*(?::?=\s*(.*))?)");
+  // Notes clocks and constants. Whatever else is declared counts as a variable.
+  void declare(std::string code) {
+    static const RE2 kInnermostBlock(R"(\{[^{}]*\})");
+    static const RE2 kInnermostBrackets(R"(\[[^\[\]]*\])");
+    static const RE2 kFunction(R"(\([^()]*\)\s*#)");
+    static const RE2 kDeclarator(R"((?s)[^=]*?([A-Za-z_]\w*)[\s$]*(?::?=\s*(.*))?)");
     static const RE2 kNumber(R"(-?[\d.]+)");
-    for (const std::string& statement : parts_of(code, ";}")) {
-      std::string constant;
-      std::string type;
-      std::string declarators;
-      if (!RE2::FullMatch(statement, kStatement, &constant, &type, &declarators)) continue;
-      for (const std::string& declarator : parts_of(declarators, ",")) {
+    static const RE2 kClock(R"(^clock\b)");
+    static const RE2 kConstant(R"(^const\b)");
+    // Bodies, lists and sizes declare nothing, and their commas and semicolons would mislead.
+    while (RE2::GlobalReplace(&code, kInnermostBlock, "#") +
+               RE2::GlobalReplace(&code, kInnermostBrackets, "$") >
+           0) {
+    }
+    RE2::GlobalReplace(&code, kFunction, ";");
+    for (const std::string& statement : parts_of(code, ";")) {
+      for (const std::string& declarator : parts_of(statement, ",")) {
         std::string name;
         std::string value;
         if (!RE2::FullMatch(declarator, kDeclarator, &name, &value)) continue;
         constants_.erase(name);
         variables_.erase(name);
-        if (!constant.empty() && RE2::FullMatch(value, kNumber)) {
+        if (RE2::PartialMatch(statement, kClock)) {
+          declared_clocks_.insert(name);
+        } else if (RE2::PartialMatch(statement, kConstant) && RE2::FullMatch(value, kNumber)) {
           constants_[name] = value;
-        } else if (type != "clock") {
+        } else {
           variables_.insert(name);
         }
+      }
+    }
+  }
+
+  // MoniTAal's own models do not always declare their clocks, so only what looks like a slip is refused.
+  void check_undeclared_clocks() const {
+    ClockSet read = 0;
+    for (const Deadline& deadline : automaton_.deadlines) read |= only(deadline.after.right);
+    for (const Edge& edge : automaton_.edges) {
+      for (const Constraint& bound : edge.when) read |= only(bound.left) | only(bound.right);
+    }
+    for (const auto& [name, source] : first_uses_) {
+      const auto differs_in_case = [&, &used = name](const std::string& other) {
+        return absl::EqualsIgnoreCase(used, other);
+      };
+      if (declared_clocks_.contains(name)) continue;
+      if (!contains(read, automaton_.clock_named(name)) ||
+          std::any_of(declared_clocks_.begin(), declared_clocks_.end(), differs_in_case)) {
+        source.fail("unknown clock " + quote(name) +
+                    suggest(name, {declared_clocks_.begin(), declared_clocks_.end()}));
       }
     }
   }
@@ -132,6 +160,7 @@ class TemplateReader {
                  std::find(automaton_.clocks.begin(), automaton_.clocks.end(), piece) ==
                      automaton_.clocks.end()) {
         at(label, [&] { return automaton_.add_clock(piece); });
+        first_uses_.emplace(piece, source_of(label));
       }
     }
     return resolved + std::string(rest);
@@ -239,6 +268,8 @@ class TemplateReader {
   std::map<std::string, LocationId> locations_;
   std::map<std::string, std::string> constants_;
   std::set<std::string> variables_;
+  std::set<std::string> declared_clocks_;
+  std::map<std::string, Source> first_uses_;  // of clocks
 };
 
 }  // namespace

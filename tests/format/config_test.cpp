@@ -121,9 +121,20 @@ TEST(Uppaal, ReadsGuardsAndResetsAsPeopleTypeThem) {
   EXPECT_TRUE(automaton.locations[automaton.initial].accepting);
 }
 
+TEST(Uppaal, AFunctionsOwnNamesStayInsideIt) {
+  const Automaton automaton =
+      template_with("int n;", "int f(int x, int y) { int z; if (x) { const int LIMIT = 5; } }");
+  EXPECT_EQ(automaton.text(Guard{automaton.deadlines.at(0).after}), "x > 30ms");
+}
+
 TEST(Uppaal, RefusesByNameWhatItCannotMonitor) {
   const std::vector<std::array<const char*, 3>> features{
       {"y := 0", "n := 0", "m.xml:6: integer variables"},
+      {"int n;", "typedef int[0,3] count; count y;", "m.xml:6: integer variables"},
+      {"int n;", "int a[2] = {1, 2}, y = 0;", "m.xml:6: integer variables"},
+      {"int n;", "struct { int a, b; } y;", "m.xml:6: integer variables"},
+      {"x = 0,", "X = 0,", R"(m.xml:6: unknown clock "X"; did you mean "x"?)"},
+      {"x = 0,", "timer = 0,", R"(m.xml:6: unknown clock "timer")"},
       {"y := 0", "y := 5", "m.xml:6: assignments other than"},
       {"<name>waiting</name>", "<urgent/>", "m.xml:4: urgent"},
       {"reply?", "", "m.xml:7: transitions without a synchronisation"},

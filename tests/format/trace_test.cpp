@@ -2,7 +2,9 @@
 #include <gmock/gmock.h>
 
 #include "support/checked.h"
+#include "support/random.h"
 #include "support/refusal.h"
+#include "time/time_text.h"
 
 namespace skewmon::internal {
 namespace {
@@ -41,6 +43,8 @@ TEST(Trace, EveryWayOfSavingItGivesTheSameResult) {
            "sep=;\r\n\"time\";action;note\r\n\"10,5\";request;\"two\r\nlines; \"\"a\"\"\"\r\n1500;reply;\r\n",
            "action\ttimestamp\nrequest\t1970-01-01 00:00:00,0105 UTC\nreply\t1500\n",
            "action|time\nrequest|19700101T000000.0105Z\nreply|Jan 1, 1970 1:00:01.5 AM +0100\n",
+           "time,action\n10.5,request\n\xEF\xBB\xBFtime,action\n1500,reply",
+           "@10.5 request\n\xEF\xBB\xBF@1500 reply",
            "@10.5 request\n@20\n@1500 reply\n",
            "@10.5 api/request @1500 @1500 reply",
        }) {
@@ -73,6 +77,12 @@ TEST(Trace, ABadOrAmbiguousLineHasItsPlaceAndCause) {
       {"time,action\n10,5,request", "has 3 fields"},
       {"time,action,key\n1,request,caf\xE9", "not UTF-8"},
       {"time,action,key\n1,request,\"open", "never closed"},
+      {"time,action,note\n1,request,\"6 inch\n2,reply,ok\n3,request,\"x\" y",
+       "trace:3: this row lies inside a quoted field"},
+      {"time,host,action\n1,api,request\n2,worker", "trace:3: the row ends before its action"},
+      {"time,action,key\n1,request,1.23457E+17", "export the column as text"},
+      {"time,action\n1970-01-01 09:30:00-125,request", "the zone \"-125\""},
+      {"time,action\n13/03/1970 00:00:01Z,request\n03/14/1970 00:00:01Z,reply", "trace:3: the date in"},
       {"hello", "cannot tell the format"},
       {"@1 request\n" + std::string(2'000'000, 'x'), "trace:2: the line is longer"},
   };
@@ -121,6 +131,65 @@ match = '^(?P<time>\d+) (?P<action>reply) (?P<key>\S+)'
   EXPECT_EQ(checked.rules.unmatched, 1U);
   EXPECT_THAT(refusal_of([&] { Checked(config, {"Oct 25 02:30:00 GET /a"}); }),
               HasSubstr("trace:1: the time \"Oct 25 02:30:00\" occurs twice"));
+}
+
+TEST(Trace, ALogWithNoYearCarriesOnIntoTheNext) {
+  std::string rules;
+  for (const std::string action : {"request", "reply"}) {
+    rules += "[[rule]]\nmatch = '^(?P<time>.{19}) (?P<action>" + action +
+             ")'\ntime_format = '%b %d %T'\ntime_zone = 'UTC'\nyear = 1970\n";
+  }
+  const Config config = two_hosts(kResponse + rules);
+  EXPECT_EQ(Checked(config, {"Dec 31 23:59:59.990 request\n\xEF\xBB\xBFJan 01 00:00:00.001 reply\n"
+                             "Jan 02 00:00:00.000 request\nJan 03 00:00:00.000 reply"})
+                .text(kDay),
+            "possibly_false@366 false@366");
+}
+
+TEST(Stamps, AFormatIsReadInFullOrRefused) {
+  const auto read = [](const char* format, const char* text) {
+    return to_text(StampParser({kSecond, format, "UTC"}).parse(text));
+  };
+  EXPECT_EQ(read("%Y%m%d%H%M%S", "20260301213000"), "2026-03-01T21:30:00Z");
+  EXPECT_EQ(read("%D %r", "03/01/26 09:30:00.5 PM"), "2026-03-01T21:30:00.500Z");
+  EXPECT_EQ(read("%a %e %B %Y %T %z", "Sun 1 March 2026 22:30:00 +0100"), "2026-03-01T21:30:00Z");
+  for (const auto& flawed : {std::pair("%Y-%j %T", "%j is not read"),
+                             {"%F %T %p", "%I and %p"},
+                             {"%F %I:%M:%S", "%I and %p"},
+                             {"%Y-%M-%d %T", "no month"},
+                             {"%F", "no hour"}}) {
+    EXPECT_THAT(refusal_of([&] { read(flawed.first, ""); }), HasSubstr(flawed.second));
+  }
+}
+
+TEST(JsonLines, ALayoutThatWasSeenBeforeChangesNoResult) {
+  const std::string usual = R"({"host": "api", "n": 5, "action": "a", "key": "k1", "x": null, "time": 10.5})";
+  const auto outcome = [](LineParser& parser, const std::string& text) {
+    const std::string padded = text + std::string(LineReader::kPadding, '"');
+    try {
+      TraceLine line;
+      if (!parser.parse({padded.data(), text.size()}, line)) return std::string("nothing");
+      return testing::PrintToString(
+          std::tuple(line.host, line.action, line.key, line.stamp.value_or(Instant{}).ns));
+    } catch (const InputError& error) {
+      return std::string("refused: ") + error.what();
+    }
+  };
+  Random random(1);
+  int read = 0;
+  for (int sample = 0; sample < 4000; ++sample) {
+    constexpr std::string_view kBytes = "\"\\,:{} \t019.-enk\x7F\xC3";
+    std::string changed = usual;
+    for (int64_t edits = random.between(1, 2); edits > 0; --edits)
+      changed.replace(random.below(changed.size()), random.below(3), random.below(2),
+                      kBytes[random.below(kBytes.size())]);
+    const std::unique_ptr<LineParser> used = json_parser({});
+    outcome(*used, usual);
+    const std::string expected = outcome(*json_parser({}), changed);
+    ASSERT_EQ(outcome(*used, changed), expected) << printable(changed);
+    read += expected.starts_with("refused") ? 0 : 1;
+  }
+  EXPECT_GT(read, 500);
 }
 
 TEST(LineReader, LinesDoNotDependOnHowBytesArrive) {
