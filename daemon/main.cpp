@@ -147,7 +147,7 @@ class CommandLine {
         watch->add_flag("--from-start", watch_.from_start, "Begin with the oldest verdict kept");
     watch->add_option("--from", watch_.from, "Begin with the line of this number")
         ->type_name("NUMBER")
-        ->check(CLI::PositiveNumber)
+        ->check(CLI::Range(uint64_t{1}, uint64_t{INT64_MAX}).description(""))
         ->excludes(start);
     watch
         ->add_option("--until", watch_.until,

@@ -1,6 +1,9 @@
 // `emit --follow`. The place in each log is journalled with its events, so a follower that is restarted
 // neither skips a line nor sends one twice.
+#include <absl/time/clock.h>
 #include <fmt/core.h>
+#include <sys/socket.h>
+#include <sys/un.h>
 
 #include <filesystem>
 #include <list>
@@ -24,22 +27,44 @@ constexpr Duration kLookEvery = 10 * kMillisecond;
 // Lines of one log, before the others get their turn.
 constexpr size_t kLinesPerTurn = 16'384;
 
+// The log itself may be a link that rotation moves, so only its folder is resolved.
 std::string session_of(const std::string& path) {
-  return fmt::format("follow {:016x}",
-                     stable_hash(std::filesystem::absolute(path).lexically_normal().string()));
+  const std::filesystem::path log = std::filesystem::absolute(path);
+  return fmt::format(
+      "follow {:016x}",
+      stable_hash((std::filesystem::weakly_canonical(log.parent_path()) / log.filename()).string()));
 }
+
+// Two followers with one session would pass for each other's retries. A socket's abstract name is a lock
+// that needs no writable folder, and ends with the process.
+FileDescriptor claim(const std::string& path, const std::string& directory) {
+  sockaddr_un address{AF_UNIX, {}};
+  const std::string name = fmt::format(
+      "skewmon {:016x} {}", stable_hash(std::filesystem::canonical(directory).string()), session_of(path));
+  name.copy(&address.sun_path[1], sizeof(address.sun_path) - 1);
+  FileDescriptor lock(socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0));
+  if (bind(lock.get(), reinterpret_cast<const sockaddr*>(&address), sizeof(address)) == 0) return lock;
+  throw InputError(errno == EADDRINUSE
+                       ? printable(path) +
+                             " is already followed for this daemon; stop the other follower first"
+                       : "cannot claim " + printable(path) + ": " + last_os_error());
+}
+
+Instant wall_now() { return {absl::GetCurrentTimeNanos()}; }
 
 class Follower {
  public:
   Follower(const std::string& path, const EmitArguments& arguments, const Config& config, RuleCounts& counts)
-      : daemon_(describe_daemon(arguments.directory, session_of(path))),
+      : claim_(claim(path, arguments.directory)),
+        counts_(counts),
+        daemon_(describe_daemon(arguments.directory, session_of(path))),
         hosts_(config.hosts),
         file_(path, daemon_.bookmark()),
         parser_(log_parser(config.rules, counts)),
         feeder_(arguments.directory, daemon_, session_of(path), arguments.json) {
     if (daemon_.replay()) return;
     const Instant now{fetch_status(arguments.directory).now_ns()};
-    monitored_from_ = now - std::max(Duration{daemon_.monitored_for_ns()}, Duration{daemon_.lateness_ns()});
+    monitored_from_ = now - std::max(Duration{daemon_.monitored_for_ns()}, lateness());
   }
 
   // Returns true when the log has more to read at once.
@@ -63,11 +88,16 @@ class Follower {
   }
 
  private:
+  [[nodiscard]] Duration lateness() const { return {daemon_.lateness_ns()}; }
+
   bool read_line() {
     Source source;
     try {
       const std::optional<std::string_view> text = file_.next();
+      if (const std::optional<Instant> since = file_.take_loss())
+        feeder_.admit_loss(wall_now() - *since + lateness());
       if (!text) return false;
+      if (!daemon_.replay()) counts_.last_stamp = wall_now();
       source = file_.source();
       TraceLine line;
       if (!parser_->parse(*text, line) || line.action.empty()) return true;
@@ -78,6 +108,7 @@ class Follower {
       }
     } catch (const InputError& error) {
       feeder_.refuse(source, error.what());
+      feeder_.admit_loss(lateness());
     }
     return true;
   }
@@ -90,6 +121,8 @@ class Follower {
                         [&](ActionId id) { return (*hosts_)[hosts_->owner(id)].name == daemon_.host(); });
   }
 
+  FileDescriptor claim_;
+  RuleCounts& counts_;
   v1::Description daemon_;
   std::shared_ptr<const Hosts> hosts_;
   GrowingFile file_;

@@ -5,6 +5,7 @@
 #include <sys/stat.h>
 
 #include <filesystem>
+#include <set>
 #include <sstream>
 
 #include "base/hash.h"
@@ -19,6 +20,16 @@ constexpr size_t kTailBytes = 256;
 std::optional<struct stat> status_of(const std::string& path) {
   struct stat status {};
   return stat(path.c_str(), &status) == 0 ? std::optional(status) : std::nullopt;
+}
+
+Instant last_write(const struct stat& status) {
+  return Instant{status.st_mtim.tv_nsec} + status.st_mtim.tv_sec * kSecond;
+}
+
+// Compressing an old rotation gives it a new date.
+bool is_archive(const std::filesystem::path& path) {
+  static const std::set<std::string> kEndings{".gz", ".bz2", ".xz", ".zst", ".zip"};
+  return kEndings.contains(path.extension());
 }
 
 // Where a file has gone, if it was renamed within its folder.
@@ -52,6 +63,7 @@ void GrowingFile::open(const std::string& path) {
     throw std::runtime_error(printable(path) + " is not a plain file, so it cannot be followed");
   inode_ = status.st_ino;
   offset_ = 0;
+  written_ = {};
   tail_.clear();
   lines_.emplace(printable(path), [this](char* into, size_t size) { return read(into, size); });
 }
@@ -60,7 +72,8 @@ void GrowingFile::resume(const std::string& bookmark) {
   ino_t inode = 0;
   uint64_t first_line_hash = 0;
   size_t line = 0;
-  std::istringstream(bookmark) >> inode >> first_line_hash >> line;
+  Instant written;
+  std::istringstream(bookmark) >> inode >> first_line_hash >> line >> written.ns;
   const auto current = status_of(path_);
   if (const std::optional<std::string> path =
           current && current->st_ino == inode ? path_ : find_by_inode(path_, inode))
@@ -74,11 +87,31 @@ void GrowingFile::resume(const std::string& bookmark) {
       continue;  // it was reported when it was first read
     }
   }
+  written_ = written;
   if (lines_ && source().line == line && first_line_hash_ == first_line_hash) return;
-  warn(path_ +
-       " was rotated away since it was last followed, so its last lines may be lost; reading the new file "
-       "from its start");
+  note_loss();
   lines_.reset();
+}
+
+// Rotation leaves files named after the log. One that was written since the last read, and is neither the
+// file just finished nor a copy of what was read of it, holds lines that were missed.
+void GrowingFile::look_for_unread_rotations() {
+  const std::filesystem::path log = std::filesystem::absolute(path_);
+  const bool truncated = was_truncated();
+  std::error_code ignored;
+  for (const auto& entry : std::filesystem::directory_iterator(log.parent_path(), ignored)) {
+    const auto status = status_of(entry.path());
+    if (!status || entry.path() == log || status->st_ino == inode_ || last_write(*status) <= written_ ||
+        is_archive(entry.path()) || !entry.path().filename().string().starts_with(log.filename().string())) {
+      continue;
+    }
+    if (status->st_size > (truncated ? offset_ : 0)) return note_loss();
+  }
+}
+
+void GrowingFile::note_loss() {
+  warn(path_ + " was rotated before all of it was read, so lines may be lost; going on with the new file");
+  lost_since_ = std::min(lost_since_.value_or(written_), written_);
 }
 
 std::optional<std::string_view> GrowingFile::next() {
@@ -90,6 +123,7 @@ std::optional<std::string_view> GrowingFile::next() {
       return line;
     }
     if (!lines_->at_end()) return std::nullopt;
+    look_for_unread_rotations();
     lines_.reset();
   }
 }
@@ -98,9 +132,12 @@ std::optional<size_t> GrowingFile::read(char* into, size_t size) {
   if (was_truncated()) return 0;
   // Asked first, so that whatever the writer put in the old file before it moved on is still read.
   const bool replaced = was_replaced();
+  struct stat status {};
+  fstat(file_.get(), &status);
   const ssize_t count = pread(file_.get(), into, size, offset_);
   if (count < 0)
     throw std::runtime_error(fmt::format("cannot read {}: {}", printable(path_), last_os_error()));
+  if (offset_ + count >= status.st_size && offset_ <= status.st_size) written_ = last_write(status);
   if (count == 0) return replaced ? std::optional<size_t>(0) : std::nullopt;
   offset_ += count;
   const std::string_view chunk(into, static_cast<size_t>(count));
@@ -122,7 +159,7 @@ bool GrowingFile::was_replaced() const {
 }
 
 std::string GrowingFile::bookmark() const {
-  return lines_ ? fmt::format("{} {} {}", inode_, first_line_hash_, source().line) : "";
+  return lines_ ? fmt::format("{} {} {} {}", inode_, first_line_hash_, source().line, written_.ns) : "";
 }
 
 }  // namespace skewmon::internal

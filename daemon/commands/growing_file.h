@@ -4,6 +4,7 @@
 #include <sys/types.h>
 
 #include "format/line_reader.h"
+#include "time/time.h"
 
 namespace skewmon::internal {
 
@@ -22,11 +23,15 @@ class GrowingFile {
   [[nodiscard]] Source source() const { return lines_ ? lines_->source() : Source{path_}; }
   // Names the line that next() last returned.
   [[nodiscard]] std::string bookmark() const;
+  // If lines were rotated away unread since the last call, a date before which none of them was written.
+  std::optional<Instant> take_loss() { return std::exchange(lost_since_, std::nullopt); }
 
  private:
   void open(const std::string& path);
   void resume(const std::string& bookmark);
   std::optional<size_t> read(char* into, size_t size);
+  void look_for_unread_rotations();
+  void note_loss();
   [[nodiscard]] bool was_truncated() const;
   [[nodiscard]] bool was_replaced() const;
 
@@ -37,6 +42,8 @@ class GrowingFile {
   std::string tail_;  // the last bytes read, which a truncation changes
   std::optional<LineReader> lines_;
   uint64_t first_line_hash_ = 0;
+  Instant written_;  // when the file had last been written to, as of the last read that took all of it
+  std::optional<Instant> lost_since_;
 };
 
 }  // namespace skewmon::internal

@@ -45,8 +45,14 @@ void LineFeeder::refuse(const Source& source, const std::string& reason) {
   flush_output();
 }
 
+void LineFeeder::admit_loss(Duration age) {
+  const Duration since = steady_now() - std::clamp(age, Duration{}, kLongestDuration);
+  if (!open_.has_dropped_since_monotonic_ns() || since.ns < open_.dropped_since_monotonic_ns())
+    open_.set_dropped_since_monotonic_ns(since.ns);
+}
+
 void LineFeeder::send(bool more, const std::string& bookmark) {
-  if (open_.events().empty()) return;
+  if (open_.events().empty() && !open_.has_dropped_since_monotonic_ns()) return;
   const Duration now = steady_now();
   open_.set_sent_monotonic_ns(now.ns);
   for (int index = 0; index < open_.events_size(); ++index) {
@@ -74,8 +80,9 @@ void LineFeeder::wait(Duration timeout, int wake_fd) {
 void LineFeeder::wait_impatiently(int wake_fd) {
   wait(is_idle() ? kMinute : kPatience - pusher_.stalled_for(), wake_fd);
   if (pusher_.stalled_for() < kPatience) return;
-  const std::string from =
-      sources_.front().file.empty() ? "the event" : "the events from " + sources_.front().text() + " on";
+  const std::string from = sources_.empty() || sources_.front().file.empty()
+                               ? "the event"
+                               : "the events from " + sources_.front().text() + " on";
   throw std::runtime_error(Unreachable(directory_).what() +
                            fmt::format(". It has not acknowledged {}", from));
 }

@@ -14,6 +14,8 @@ class LineFeeder {
   // `read_at` is on the steady clock. Throws InputError for a line that cannot be sent.
   void add(const TraceLine& line, const Source& source, Duration read_at);
   void refuse(const Source& source, const std::string& reason);
+  // Tells the daemon that events from that long ago on are missing.
+  void admit_loss(Duration age);
 
   [[nodiscard]] bool is_full() const { return open_.events_size() >= Pusher::kEventsPerPush; }
   [[nodiscard]] bool has_room() const { return pusher_.has_room(); }

@@ -8,6 +8,7 @@
 #include "base/text.h"
 #include "commands/commands.h"
 #include "commands/flags.h"
+#include "server/machine_clock.h"
 #include "server/network_rules.h"
 #include "server/server.h"
 #include "terminal.h"
@@ -37,6 +38,17 @@ void start_logging(const std::string& level) {
   spdlog::set_level(spdlog::level::from_str(level));
 }
 
+void warn_of_old_origin(const Config& config) {
+  if (!config.origin || read_clocks({}).wall - *config.origin < kHour) return;
+  for (const PropertyPtr& property : config.properties) {
+    if (!property->times_its_start()) continue;
+    spdlog::warn(
+        "property {} counts time from the origin, {}, so a new directory reports every deadline since then; "
+        "leave `origin` out to count from the first start",
+        quote(property->name()), to_text(*config.origin));
+  }
+}
+
 void harden_process() {
   // A closed log pipe or a file-size limit must be an error to report, not a reason to die.
   std::ignore = std::signal(SIGPIPE, SIG_IGN);
@@ -55,6 +67,7 @@ int run_command(const RunArguments& arguments) {
   harden_process();
   Config config = load_config(arguments.config);
   for (const std::string& warning : config.warnings()) spdlog::warn("{}", printable(warning));
+  if (!arguments.replay) warn_of_old_origin(config);
   check_network_rules(config);
   if (!config.daemon.socket_group.empty()) group_named(config.daemon.socket_group);
   config.path = std::filesystem::absolute(config.path);

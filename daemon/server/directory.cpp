@@ -63,7 +63,15 @@ void Directory::share_sockets(const std::string& group) const {
   }
 }
 
+bool Directory::is_in_place() const {
+  struct stat held {};
+  struct stat named {};
+  return fstat(lock_.get(), &held) == 0 && stat(file("lock").c_str(), &named) == 0 &&
+         held.st_ino == named.st_ino && held.st_dev == named.st_dev;
+}
+
 void Directory::remove_sockets() const {
+  if (!is_in_place()) return;
   for (const char* socket : {kEventsSocket, kVerdictsSocket}) unlink(file(socket).c_str());
 }
 

@@ -17,6 +17,8 @@ class Directory {
   [[nodiscard]] std::string file(const char* name) const { return path_ + "/" + name; }
   // The sockets are for the owner and, if one is named, this group.
   void share_sockets(const std::string& group) const;
+  // False once it has been deleted or moved. The path may then be another daemon's.
+  [[nodiscard]] bool is_in_place() const;
   void remove_sockets() const;
 
  private:

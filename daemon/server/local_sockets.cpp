@@ -12,6 +12,7 @@ constexpr size_t kRequestsPerStep = 256;
 constexpr size_t kRequestBytesPerStep = 1U << 19U;
 constexpr Duration kLongestWatch = kSecond;
 constexpr size_t kMostWaitingWatches = 4096;
+constexpr Duration kLastWords = 500 * kMillisecond;
 
 std::string flaw_of(const Routed& routed, google::protobuf::MessageLite& message) {
   if (routed.has_extra_frames) return "the request has several frames; send it as one";
@@ -90,12 +91,18 @@ void LocalSockets::reply(Node& node, Duration now, Amend amend) {
   replies_.clear();
 }
 
+// A client's socket can drop what it has not read once the daemon hangs up, so this stays for a moment.
 void LocalSockets::refuse_all(const std::string& why) {
-  for (auto& [route, reply] : replies_) {
-    reply.set_error(why);
-    events_.send(route, to_frame(reply));
+  for (const Duration until = steady_now() + kLastWords; steady_now() < until;) {
+    for (auto& [route, reply] : std::exchange(replies_, {})) {
+      reply.set_error(why);
+      events_.send(route, to_frame(reply));
+    }
+    zmq::pollitem_t item{events_.socket().handle(), 0, ZMQ_POLLIN, 0};
+    wait_for(&item, 1, until - steady_now());
+    if (const std::optional<Routed> routed = events_.receive(); routed && flaw_of(*routed, request_).empty())
+      replies_.emplace_back(routed->route, v1::Reply()).second.set_id(request_.id());
   }
-  replies_.clear();
 }
 
 }  // namespace skewmon::internal

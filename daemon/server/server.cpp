@@ -103,6 +103,7 @@ bool Server::turn() {
   if (signal == SIGHUP) reload();
 
   now = tick();
+  check_directory(now.steady);
   const NodeOutput output = node_.step(local_.awaited_date());
   peers_.send(output);
   local_.reply(node_, now.steady, [this](v1::Status& status) {
@@ -131,6 +132,16 @@ void Server::wait() {
     timerfd_settime(timer_.get(), TFD_TIMER_ABSTIME, &alarm, nullptr);
   }
   wait_for(items_.data(), items_.size(), kSecond);
+}
+
+// With its sockets gone nobody can report an event, so the daemon must not go on vouching that there is none.
+void Server::check_directory(Duration now) {
+  if (now - directory_checked_at_ < kMillisecond) return;
+  directory_checked_at_ = now;
+  if (directory_.is_in_place()) return;
+  throw StorageError(fmt::format(
+      "the directory {} was deleted or moved; start the daemon again, and the others will mark what was lost",
+      printable(directory_.path())));
 }
 
 void Server::reload() {

@@ -31,6 +31,7 @@ class Server {
   bool turn();
   void wait();
   void reload();
+  void check_directory(Duration now);
   Now tick();
 
   HostId self_;
@@ -45,6 +46,7 @@ class Server {
   LocalSockets local_;
   FileDescriptor timer_;
   Duration timer_set_for_;
+  Duration directory_checked_at_;
   bool has_stepped_ = false;
   std::vector<zmq::pollitem_t> items_;
 };

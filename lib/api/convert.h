@@ -13,7 +13,8 @@ inline skewmon::Verdict to_public(const v1::Verdict& verdict) {
   out.kind = static_cast<skewmon::VerdictKind>(verdict.kind());
   out.at = Time(std::chrono::nanoseconds(verdict.at_ns()));
   out.reason = verdict.explanation().reason();
-  for (const v1::Caveat& caveat : verdict.caveats()) out.caveats.push_back(caveat.message());
+  for (const v1::Caveat& caveat : verdict.caveats())
+    out.caveats.push_back({caveat.kind(), caveat.host(), caveat.message()});
   return out;
 }
 

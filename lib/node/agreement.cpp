@@ -6,6 +6,7 @@
 
 #include <map>
 
+#include "base/hash.h"
 #include "base/text.h"
 #include "time/time_text.h"
 
@@ -33,6 +34,15 @@ std::string agreed_facts(const Config& config, bool replay) {
                         to_text(host.skew), absl::StrJoin(host.actions, " / "));
   }
   return text;
+}
+
+uint64_t sharing_of(const Config& config) {
+  uint64_t sum = 0;
+  for (const PropertyPtr& property : config.properties) {
+    if (property->spec().split)
+      sum += stable_hash(property->name() + std::string(kIs) + absl::StrJoin(property->spec().monitors, " "));
+  }
+  return sum;
 }
 
 std::string first_difference(std::string_view ours, std::string_view theirs, std::string_view whose) {

@@ -19,6 +19,8 @@ class Envelope {
  public:
   Envelope(const Config& config, HostId self, bool replay, VerdictLog& verdicts);
 
+  void configure(const Config& config);
+
   [[nodiscard]] const std::string& facts() const { return facts_; }
   // Fills in the sender and the cluster and, for a peer that disagrees, our facts.
   void address(v1::PeerMessage& message, const std::string& peer) const;
@@ -30,10 +32,14 @@ class Envelope {
   void refuse(const std::string& peer, const std::string& why);
 
  private:
+  void compare_sharing(const v1::PeerMessage& message);
+
   VerdictLog& verdicts_;
   std::string self_;
   std::string facts_;
   uint64_t cluster_;
+  uint64_t sharing_;
+  std::set<std::string> sharing_otherwise_;
   std::map<std::string, bool> disagreeing_;  // whether a notice has said so
   std::set<std::string> refusals_;
 };

@@ -83,20 +83,20 @@ void GapLog::merge_oldest() {
 }
 
 void GapLog::add_caveats(const Verdict& verdict, Instant origin, v1::Verdict& out) const {
-  std::vector<v1::Gap::Cause> told;
   for (int newest = stored_.gaps_size(); newest-- > 0;) {
     const v1::Gap& gap = stored_.gaps(newest);
     const Instant to = Instant{gap.to_ns()} + host_.skew;
-    if (to < origin || !verdict.depends_on(Instant{gap.from_ns()} - host_.skew, to) ||
-        std::find(told.begin(), told.end(), gap.cause()) != told.end()) {
-      continue;
-    }
-    told.push_back(gap.cause());
-    add_caveat(gap, out);
+    // A host's first start, less its skew, can be the origin itself.
+    const bool is_before = gap.cause() == v1::Gap::CAUSE_DOWN ? to - 2 * host_.skew <= origin : to < origin;
+    if (!is_before && verdict.depends_on(Instant{gap.from_ns()} - host_.skew, to)) add_caveat(gap, out);
   }
 }
 
 void GapLog::add_caveat(const v1::Gap& gap, v1::Verdict& out) const {
+  const auto says_the_same = [&](const v1::Caveat& other) {
+    return other.host() == host_.name && other.kind() == wording_of(gap.cause()).kind;
+  };
+  if (std::any_of(out.caveats().begin(), out.caveats().end(), says_the_same)) return;
   v1::Caveat& caveat = *out.add_caveats();
   caveat.set_kind(wording_of(gap.cause()).kind);
   caveat.set_host(host_.name);

@@ -34,7 +34,6 @@ Intake::Intake(Journal& journal, Stream& stream, const Config& config, HostId se
       origin_(config.origin),
       now_(now),
       clock_(now.wall),
-      booted_(now.wall),
       held_(journal, (*hosts_)[self], stream.watermark()) {
   configure(config);
   const v1::StoredStream& state = stream.state();
@@ -46,11 +45,11 @@ Intake::Intake(Journal& journal, Stream& stream, const Config& config, HostId se
       state.has_reserved_ns() && reserved > progress_.watermark()) {
     progress_.note_heartbeat(std::min(reserved, held_.first().value_or(kLastInstant) - kNanosecond));
   }
-  if (!state.has_start_ns()) {
-    if (lateness_ == Duration{} && !held_.first()) stream_.set_start(clock_);
-    return;
-  }
-  const Instant last = stream.highest_stamp().value_or(Instant{state.start_ns()});
+  const bool is_first_run = !state.has_start_ns() && !state.has_first_run_ns();
+  if (is_first_run) stream_.set_first_run(clock_);
+  if (!state.has_start_ns() && lateness_ == Duration{} && !held_.first()) stream_.set_start(record_start());
+  if (is_first_run) return;
+  const Instant last = stream.highest_stamp().value_or(record_start());
   announce(last <= clock_ ? v1::Gap::CAUSE_DOWN : v1::Gap::CAUSE_CLOCK, last, clock_);
   clock_ = std::max(clock_, last);
   is_restarting_ = true;
@@ -172,8 +171,8 @@ Instant Intake::date(Instant happened, bool age_is_known) {
            "the event may have waited in a queue while the daemon was away, so its date is unknown; set "
            "sent_monotonic_ns");
   }
-  const Instant start = stream_.state().has_start_ns() ? Instant{stream_.state().start_ns()} : booted_;
-  const Instant first_free = std::max(start, progress_.watermark().value_or(kFirstInstant) + kNanosecond);
+  const Instant first_free =
+      std::max(record_start(), progress_.watermark().value_or(kFirstInstant) + kNanosecond);
   if (first_free - happened > max_delay_) {
     refuse(happened,
            fmt::format(
@@ -213,8 +212,7 @@ void Intake::announce(v1::Gap::Cause cause, Instant from, Instant to) {
 
 // The event did happen, so the record now lacks it, unless it is from before the record began.
 void Intake::refuse(Instant happened, const std::string& reason) {
-  const v1::StoredStream& state = stream_.state();
-  if (happened >= (state.has_start_ns() ? Instant{state.start_ns()} : booted_)) {
+  if (happened >= record_start()) {
     announce(v1::Gap::CAUSE_REFUSED, std::min(happened, clock_), std::min(happened, clock_));
   }
   throw InputError(reason);
@@ -242,7 +240,7 @@ void Intake::seal(bool is_heartbeat, std::optional<Instant> wanted) {
 void Intake::promise(Instant watermark) {
   if (!stream_.state().has_start_ns()) {
     // With `lateness`, the record starts with the daemon, or with an earlier event that came in time.
-    const Instant start = std::min(booted_, held_.first().value_or(booted_));
+    const Instant start = std::min(record_start(), held_.first().value_or(kLastInstant));
     if (watermark < start) return;
     stream_.set_start(start);
   }
@@ -256,7 +254,7 @@ std::optional<Duration> Intake::next_due(std::optional<Instant> wanted) const {
   if (const std::optional<Instant> first = held_.first()) wanted = std::min(*first, wanted.value_or(*first));
   if (replay_ || !wanted) return std::nullopt;
   if (!stream_.state().has_start_ns())
-    wanted = std::max(*wanted, std::min(booted_, held_.first().value_or(booted_)));
+    wanted = std::max(*wanted, std::min(record_start(), held_.first().value_or(kLastInstant)));
   const Instant at = *wanted + lateness_ + kNanosecond;
   const Duration wait = at <= clock_ ? Duration{} : std::min(at - now_.wall, kDay);
   return std::max({now_.steady + wait, recovering_until_, busy_until_});
@@ -278,8 +276,9 @@ void Intake::skip_numbers(uint64_t number) {
   stream_.append(std::move(batch));
 }
 
-Duration Intake::monitored_for() const {
-  return clock_ - (stream_.state().has_start_ns() ? Instant{stream_.state().start_ns()} : booted_);
+Instant Intake::record_start() const {
+  const v1::StoredStream& state = stream_.state();
+  return {state.has_start_ns() ? state.start_ns() : state.first_run_ns()};
 }
 
 }  // namespace skewmon::internal

@@ -42,9 +42,10 @@ class Intake {
   // Numbers up to `number` may have been used before the journal lost them.
   void skip_numbers(uint64_t number);
   [[nodiscard]] uint64_t held_bytes() const { return held_.bytes(); }
-  [[nodiscard]] Duration monitored_for() const;
+  [[nodiscard]] Duration monitored_for() const { return clock_ - record_start(); }
 
  private:
+  [[nodiscard]] Instant record_start() const;
   void take_replayed(const v1::Event& event);
   void take_live(const v1::Event& event, const v1::Push& push, const std::string& blocked);
   Instant own_stamp(Instant stamp);
@@ -68,7 +69,6 @@ class Intake {
 
   Now now_;
   Instant clock_;
-  Instant booted_;
   Duration recovering_until_;  // steady; clients' queues drain until then, so the watermark waits
   Duration busy_until_;        // steady; a client has said that more is coming
   bool is_restarting_ = false;

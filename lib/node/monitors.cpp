@@ -133,7 +133,7 @@ void Monitors::begin(Watched& watched, std::optional<Instant> now) {
   v1::Notice notice;
   notice.set_kind("started");
   notice.set_property(watched.property->name());
-  notice.set_message(fmt::format("property {} is new or has changed, and is monitored from {}",
+  notice.set_message(fmt::format("property {} is new or has changed, and is monitored afresh from {}",
                                  quote(notice.property()), to_text(*from)));
   notice.set_from_ns(from->ns);
   verdicts_.notice(notice);
@@ -168,6 +168,26 @@ void Monitors::start_if_origin_is_known(Watched& watched) {
   watched.monitor->start(origin_.value_or(earliest.value_or(Instant{})), Run::Beginning::kClean);
 }
 
+// A host whose record begins well after the others' was down until then, or has lost its directory.
+void Monitors::announce_late_starts(Watched& watched) {
+  const std::vector<HostId>& listened = watched.property->listened();
+  const auto start_of = [&](HostId host) { return Instant{streams_[host]->state().first_start_ns()}; };
+  Instant first = kLastInstant;
+  for (const HostId host : listened) {
+    if (!streams_[host]->state().has_first_start_ns()) return;
+    first = std::min(first, start_of(host));
+  }
+  watched.late_starts_told = true;
+  first = std::max(first, watched.monitor->origin().value_or(first));
+  for (const HostId host : listened) {
+    GapLog& gaps = streams_[host]->gaps();
+    if (start_of(host) - first > kStartedTogether + 2 * watched.property->largest_skew() &&
+        !gaps.covers(v1::Gap::CAUSE_DOWN, start_of(host) - kNanosecond)) {
+      gaps.add(make_gap(v1::Gap::CAUSE_DOWN, first, start_of(host)));
+    }
+  }
+}
+
 bool Monitors::has_room(const Input& input, HostId host) const {
   const PropertyMonitor& monitor = *input.watched->monitor;
   return monitor.queued_events(input.index) < kMostQueued ||
@@ -196,6 +216,7 @@ bool Monitors::advance() {
   bool has_more = false;
   for (const std::unique_ptr<Watched>& watched : watched_) {
     if (!watched->monitor->origin()) start_if_origin_is_known(*watched);
+    if (!replay_ && !watched->late_starts_told) announce_late_starts(*watched);
     has_more |= !watched->monitor->advance(found_, kVerdictsPerStep);
     publish(*watched);
   }
@@ -251,7 +272,7 @@ void Monitors::publish(Watched& watched) {
     if (++ordinal <= watched.stored.published()) continue;
     v1::Entry entry;
     describe_verdict(verdict, *hosts_, *entry.mutable_verdict());
-    add_caveats(verdict, monitor.origin().value_or(Instant{}), *entry.mutable_verdict());
+    add_caveats(verdict, monitor, *entry.mutable_verdict());
     verdicts_.append(std::move(entry));
   }
   unsaved_bytes_ += 256 * found_.size();
@@ -261,7 +282,15 @@ void Monitors::publish(Watched& watched) {
   journal_.put(record_name(watched.property->name()), watched.stored.SerializeAsString());
 }
 
-void Monitors::add_caveats(const Verdict& verdict, Instant origin, v1::Verdict& out) const {
+void Monitors::add_caveats(const Verdict& verdict, const PropertyMonitor& monitor, v1::Verdict& out) const {
+  const Instant origin = monitor.origin().value_or(Instant{});
+  if (monitor.began_mid_stream() && !verdict.property->automaton().fails_on_its_own &&
+      verdict.depends_on(kFirstInstant, origin)) {
+    v1::Caveat& caveat = *out.add_caveats();
+    caveat.set_kind("started");
+    caveat.set_message(
+        fmt::format("the property has seen no event from before {}, when it was started", to_text(origin)));
+  }
   for (const HostId host : verdict.property->listened()) {
     const Stream& stream = *streams_[host];
     stream.gaps().add_caveats(verdict, origin, out);

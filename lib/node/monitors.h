@@ -44,6 +44,7 @@ class Monitors {
     std::vector<uint64_t> rows;  // by input
     uint64_t refusals_told = 0;
     bool keyless_told = false;
+    bool late_starts_told = false;
   };
   struct Input {
     Watched* watched = nullptr;
@@ -62,10 +63,11 @@ class Monitors {
   void begin(Watched& watched, std::optional<Instant> now);
   void index_inputs();
   void start_if_origin_is_known(Watched& watched);
+  void announce_late_starts(Watched& watched);
   [[nodiscard]] bool has_room(const Input& input, HostId host) const;
   void read_on(HostId host, uint64_t row);
   void publish(Watched& watched);
-  void add_caveats(const Verdict& verdict, Instant origin, v1::Verdict& out) const;
+  void add_caveats(const Verdict& verdict, const PropertyMonitor& monitor, v1::Verdict& out) const;
   void save(Watched& watched);
 
   Journal& journal_;

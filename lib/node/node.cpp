@@ -101,15 +101,14 @@ void Node::store_identity(const std::string& running_in_boot) {
 
 void Node::follow_config() {
   suppliers_.configure(config_, monitors_);
-  std::map<HostId, Duration> allowed;
+  std::map<HostId, SilenceWatch::Need> needs;
   const std::vector<HostId>& collected = config_.deployments[self_].collect;
   for (HostId host = 0; host < config_.hosts->size(); ++host) {
-    if (host != self_ && (monitors_.listens_to(host) || consumers_.serves(host) ||
-                          std::binary_search(collected.begin(), collected.end(), host))) {
-      allowed[host] = config_.daemon.silence;
-    }
+    const bool is_collected = std::binary_search(collected.begin(), collected.end(), host);
+    if (host != self_ && (monitors_.listens_to(host) || consumers_.serves(host) || is_collected))
+      needs[host] = {config_.daemon.silence, is_collected};
   }
-  silence_.watch(allowed, now_);
+  silence_.watch(needs, now_);
 }
 
 void Node::check_reload(const Config& config) const {
@@ -123,6 +122,7 @@ void Node::reload(Config config) {
   config.hosts = config_.hosts;
   config_ = std::move(config);
   verdicts_.set_keep(config_.daemon.keep_verdicts);
+  envelope_.configure(config_);
   intake_.configure(config_);
   intake_.seal(false, std::nullopt);
   monitors_.configure(config_, live_clock());
@@ -245,7 +245,7 @@ void Node::on_supplies(HostId peer, v1::PeerMessage& message) {
   suppliers_.on_supplies(peer, message, [this](HostId host) { return has_room(host); });
   // A relay answers even when the host behind it is gone, so there only progress counts.
   for (const auto& [host, watermark] : before) {
-    if (streams_[host]->watermark() > watermark) silence_.note_life(host, now_);
+    if (streams_[host]->watermark() > watermark) silence_.note_progress(host, now_);
   }
 }
 

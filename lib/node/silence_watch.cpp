@@ -14,10 +14,16 @@ std::string in_milliseconds(Duration duration) {
 
 }  // namespace
 
-void SilenceWatch::watch(const std::map<HostId, Duration>& allowed, Now now) {
-  std::erase_if(watched_, [&](const auto& entry) { return !allowed.contains(entry.first); });
-  for (const auto& [host, duration] : allowed)
-    watched_.try_emplace(host, Watched{{}, now.steady}).first->second.allowed = duration;
+void SilenceWatch::watch(const std::map<HostId, Need>& needs, Now now) {
+  std::erase_if(watched_, [&](const auto& entry) { return !needs.contains(entry.first); });
+  for (const auto& [host, need] : needs)
+    watched_.try_emplace(host, Watched{{}, now.steady}).first->second.need = need;
+}
+
+void SilenceWatch::note_progress(HostId host, Now now) {
+  const auto found = watched_.find(host);
+  if (found == watched_.end() || !found->second.need.is_direct) return note_life(host, now);
+  found->second.is_relayed = now.steady > found->second.last_life;
 }
 
 void SilenceWatch::note_life(HostId host, Now now) {
@@ -31,6 +37,7 @@ void SilenceWatch::note_life(HostId host, Now now) {
                                  in_milliseconds(now.steady - watched.last_life)));
   }
   watched.last_life = now.steady;
+  watched.is_relayed = false;
 }
 
 void SilenceWatch::excuse_all(Now now) {
@@ -42,17 +49,19 @@ void SilenceWatch::excuse_all(Now now) {
 void SilenceWatch::check(Now now) {
   for (auto& [host, watched] : watched_) {
     const Duration quiet = now.steady - watched.last_life;
-    if (quiet < watched.allowed || watched.link == v1::Status::Host::LINK_SILENT) continue;
+    if (quiet < watched.need.allowed || watched.link == v1::Status::Host::LINK_SILENT) continue;
     watched.link = v1::Status::Host::LINK_SILENT;
     const std::optional<Instant> watermark = streams_[host]->watermark();
     v1::Notice notice;
     notice.set_kind("silent");
     notice.set_host((*hosts_)[host].name);
+    const std::string effect =
+        watched.is_relayed
+            ? "its verdicts are not collected, as a relay passes on only its events"
+            : "properties that listen to it lag at " + (watermark ? to_text(*watermark) : "their start");
     notice.set_message(
-        fmt::format("host {} has been silent for {}, and properties that listen to it lag {}; check its "
-                    "daemon, address and key",
-                    quote(notice.host()), in_milliseconds(quiet),
-                    watermark ? "at " + to_text(*watermark) : "at their start"));
+        fmt::format("host {} has been silent for {}, and {}; check its daemon, address and key",
+                    quote(notice.host()), in_milliseconds(quiet), effect));
     notice.set_from_ns((now.wall - quiet).ns);
     notice.set_to_ns(now.wall.ns);
     verdicts_.notice(notice);

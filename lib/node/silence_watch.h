@@ -10,12 +10,18 @@ namespace skewmon::internal {
 
 class SilenceWatch {
  public:
+  struct Need {
+    Duration allowed;        // how long the host may be quiet
+    bool is_direct = false;  // relays carry no verdicts, so for those they do not count
+  };
+
   SilenceWatch(const Streams& streams, VerdictLog& verdicts, std::shared_ptr<const Hosts> hosts)
       : streams_(streams), verdicts_(verdicts), hosts_(std::move(hosts)) {}
 
-  // By host, how long it may be quiet.
-  void watch(const std::map<HostId, Duration>& allowed, Now now);
+  void watch(const std::map<HostId, Need>& needs, Now now);
   void note_life(HostId host, Now now);
+  // Its stream has moved on, perhaps through a relay.
+  void note_progress(HostId host, Now now);
   // This daemon was away itself, so others get their time afresh.
   void excuse_all(Now now);
   void check(Now now);
@@ -24,8 +30,9 @@ class SilenceWatch {
 
  private:
   struct Watched {
-    Duration allowed;
-    Duration last_life;  // steady
+    Need need;
+    Duration last_life;       // steady
+    bool is_relayed = false;  // since then
     v1::Status::Host::Link link = v1::Status::Host::LINK_WAITING;
   };
 

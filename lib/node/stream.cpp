@@ -172,6 +172,11 @@ void Stream::set_start(Instant start) {
   changed_ = must_store_ = true;
 }
 
+void Stream::set_first_run(Instant date) {
+  state_.set_first_run_ns(date.ns);
+  changed_ = must_store_ = true;
+}
+
 void Stream::mark_incomplete() {
   if (state_.trimmed() == state_.position()) return;
   state_.set_trimmed(state_.position());

@@ -29,6 +29,7 @@ class Stream : public StreamLog {
   // Numbers start from 1 again. If there was an epoch before, what it had not delivered is a gap.
   void begin_epoch(uint64_t epoch, std::optional<Instant> start);
   void set_start(Instant start);
+  void set_first_run(Instant date);
   // Batches up to the position hold only what this daemon asked for, so it cannot pass them on.
   void mark_incomplete();
   void count_events(uint64_t accepted, uint64_t refused);

@@ -91,8 +91,9 @@ TEST_F(Client, ADroppedEventIsAnnounced) {
   Emitter emitter(directory(), {}, 0);
   EXPECT_FALSE(emitter.emit("reply", "k"));
   Watcher watcher(directory(), 1);
-  while (std::get<Notice>(watcher.next(kPatience).value().body).kind != "refused") {
-  }
+  Notice notice;
+  while (notice.kind != "refused") notice = std::get<Notice>(watcher.next(kPatience).value().body);
+  EXPECT_LT(notice.from.value_or(Time::max()), notice.to.value_or(Time::min()));
   EXPECT_EQ(emitter.counts().dropped, 1U);
 }
 

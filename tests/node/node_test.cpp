@@ -148,6 +148,112 @@ TEST_F(Daemons, AHostThatStartsLateIsNamedToo) {
   EXPECT_THAT(alarms(kApi), ElementsAre("early down:worker"));
 }
 
+constexpr const char* kPrecedence = R"([[property]]
+name = "asked"
+per_key = true
+pattern = "precedence"
+trigger = "request"
+response = "reply"
+within = "10s"
+)";
+
+TEST_F(Daemons, AnAlarmThatAnEventBeforeAHostsFirstStartCouldExcuseIsMarked) {
+  begin(live_config(kPrecedence));
+  for (const HostId host : {kApi, kWorker}) cluster().lose_journal(host);
+  cluster().start(kWorker);
+  restart(kApi, 3 * kSecond);
+  pass(kSecond);
+  emit(kWorker, "reply", "soon");
+  pass(11 * kSecond);
+  emit(kWorker, "reply", "later");
+  pass(kSecond);
+  restart(kWorker, {});
+  pass(kSecond);
+  for (const HostId host : {kApi, kWorker}) {
+    EXPECT_THAT(alarms(host), ElementsAre("soon down:api", "later"));
+    EXPECT_THAT(notices(host), ElementsAre("down:api", "down:worker"));
+  }
+}
+
+TEST_F(Daemons, AHostThatLostItsDirectoryMarksItsOwnVerdictsToo) {
+  begin(live_config(kPrecedence));
+  pass(3 * kSecond);
+  emit(kApi, "request", "k");
+  emit(kWorker, "reply", "k");
+  cluster().lose_journal(kApi);
+  restart(kApi, {});
+  pass(kSecond);
+  EXPECT_THAT(alarms(kApi), ElementsAre("k down:api"));
+  pass(11 * kSecond);
+  emit(kWorker, "reply", "unasked");
+  pass(kSecond);
+  EXPECT_EQ(alarms(kApi).back(), "unasked");
+}
+
+TEST_F(Daemons, APropertyThatAReloadStartedOwnsUpToWhatItHasNotSeen) {
+  begin(live_config());
+  emit(kApi, "request", "k");
+  pass(10 * kMillisecond);
+  emit(kWorker, "reply", "k");
+  pass(kSecond);
+  reload(kApi, live_config(kPrecedence));
+  pass(kSecond);
+  emit(kWorker, "reply", "k");
+  pass(11 * kSecond);
+  emit(kWorker, "reply", "unasked");
+  pass(kSecond);
+  EXPECT_THAT(alarms(kApi), ElementsAre("k started:", "unasked"));
+}
+
+TEST_F(Daemons, AnOutageWithinTheFirstLatenessIsAnnounced) {
+  begin(live_config({}, "name = \"worker\"", "name = \"worker\"\nlateness = \"3s\""));
+  emit(kWorker, "reply", "held");
+  cluster().crash(kWorker);
+  pass(100 * kMillisecond);
+  emit(kApi, "request", "k");
+  restart(kWorker, 5 * kSecond);
+  pass(2 * kSecond);
+  EXPECT_THAT(alarms(kApi), ElementsAre("k down:worker"));
+}
+
+TEST_F(Daemons, AnOldOutageDoesNotMarkAnAlarmThatStandsWithoutIt) {
+  begin(live_config(R"([[property]]
+name = "never"
+pattern = "absence"
+trigger = "cancel"
+forbidden = "reply"
+)"));
+  restart(kWorker, kSecond);
+  pass(kSecond);
+  emit(kApi, "cancel", "k");
+  pass(kSecond);
+  emit(kWorker, "reply", "k");
+  pass(kSecond);
+  EXPECT_THAT(alarms(kApi), ElementsAre("never"));
+}
+
+TEST_F(Daemons, DaemonsThatShareOutKeysDifferentlySaySo) {
+  begin(live_config("split = true\nmonitors = [\"api\", \"worker\"]"));
+  const Config changed = live_config("split = true\nmonitors = [\"api\"]");
+  reload(kApi, changed);
+  pass(kSecond);
+  EXPECT_THAT(notices(kWorker), ElementsAre("mismatch:api"));
+  reload(kWorker, changed);
+  pass(kSecond);
+  EXPECT_THAT(notices(kApi), ElementsAre("started:p", "mismatch:worker", "recovered:worker"));
+}
+
+TEST_F(Daemons, ACollectorSaysWhenOnlyARelayReachesItsSource) {
+  begin(live_config("[[host]]\nname = \"zed\"\nskew = \"0s\"\nrelays = [\"worker\"]\n", "name = \"api\"",
+                    "name = \"api\"\ncollect = [\"worker\"]"));
+  cluster().set_network(
+      [](HostId from, HostId to) { return std::vector(from + to == kApi + kWorker ? 0 : 1, kMillisecond); });
+  emit(kApi, "request", "k");
+  pass(6 * kSecond);
+  EXPECT_THAT(alarms(kApi), ElementsAre("k"));
+  EXPECT_THAT(cluster().entries(kApi).back().notice().message(), HasSubstr("its verdicts are not collected"));
+}
+
 TEST_F(Daemons, AnEventThatWaitedOutAFreezeKeepsItsDate) {
   begin(live_config());
   emit(kApi, "request", "answered");

@@ -1,4 +1,6 @@
 """Real skewmon processes on loopback, for the system tests. $SKEWMON names the program."""
+import collections
+import contextlib
 import json
 import os
 import signal
@@ -55,16 +57,23 @@ def wait_until(condition, what):
     return result
 
 
+_reserved_ports = collections.deque()
+
+
 def free_port():
-    """Below the range that the kernel gives to outgoing connections, which could take it meanwhile."""
+    """It stays bound for a while, so that no test gets it twice. A server with SO_REUSEADDR can still have it."""
+    holder = socket.socket()
     while True:
+        # Below the range that the kernel gives to outgoing connections.
         port = 10000 + int.from_bytes(os.urandom(2), "big") % 22000
-        with socket.socket() as probe:
-            try:
-                probe.bind(("127.0.0.1", port))
-                return port
-            except OSError:
-                continue
+        with contextlib.suppress(OSError):
+            holder.bind(("127.0.0.1", port))
+            break
+    holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    _reserved_ports.append(holder)
+    if len(_reserved_ports) > 64:
+        _reserved_ports.popleft().close()
+    return port
 
 
 def host(name, actions, skew="20ms", **keys):

@@ -57,6 +57,43 @@ class Follow(ClusterTest):
         follower.send_signal(signal.SIGTERM)
         self.assertEqual(follower.wait(PATIENCE), 0)
         self.expect_accepted(6)
+        self.assertNotIn("refused", [entry.get("notice") for entry in self.api.entries()])
+
+    def stop_after_one_line(self):
+        follower = self.begin("1min")
+        self.write("first")
+        self.expect_accepted(1)
+        follower.kill()
+        follower.wait()
+
+    def test_a_line_truncated_away_unread_is_a_gap(self):
+        self.stop_after_one_line()
+        self.write("lost")
+        self.log.write_text("")
+        self.follow()
+        self.api.wait_for(notice="refused")
+
+    def test_a_file_rotated_past_unread_is_a_gap(self):
+        self.stop_after_one_line()
+        self.log.rename(self.folder / "access.log.2")
+        self.write("lost", self.folder / "access.log.1")
+        self.write("newest")
+        self.follow()
+        self.api.wait_for(notice="refused")
+        self.expect_accepted(2)
+
+    def test_a_matched_line_that_cannot_be_read_is_a_gap(self):
+        self.begin("1min")
+        self.write("r1", stamp="1.2.3")
+        self.api.wait_for(notice="refused")
+
+    def test_a_second_follower_is_refused_by_any_path(self):
+        self.begin("1min")
+        self.write("first")
+        self.expect_accepted(1)
+        (self.folder / "alias").symlink_to(self.folder)
+        done = skewmon("emit", "--dir", self.api.dir, "--follow", self.folder / "alias" / "access.log", codes=[2])
+        self.assertIn("already followed", done.stderr)
 
     def test_a_line_keeps_its_stamp_and_a_late_one_is_refused(self):
         follower = self.begin("2s")

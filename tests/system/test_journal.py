@@ -63,6 +63,13 @@ class Journal(ClusterTest):
         database.close()
         self.assertIn("has format 99", self.refusal_to_start(daemon))
 
+    def test_a_daemon_whose_directory_is_deleted_says_so_and_stops(self):
+        daemon = self.alone()
+        daemon.status()
+        shutil.rmtree(daemon.dir)
+        self.assertEqual(daemon.process.wait(PATIENCE), 1)
+        self.assertIn("was deleted or moved", daemon.log())
+
     def test_a_journal_of_format_1_opens_whole(self):
         """tests/fixtures/README.md says what is in it."""
         (self.folder / "api").mkdir()

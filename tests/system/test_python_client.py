@@ -57,6 +57,17 @@ class PythonClient(ClusterTest):
         self.assertEqual([verdict.key for verdict in verdicts], ["a", "b", "b"])
         self.assertEqual(api.status()["accepted_events"], 3)
 
+    def test_caveats_and_notices_can_be_told_apart_without_their_wording(self):
+        (api,) = self.cluster(host("api", ["request", "reply"]) + RESPONSE.format(within="30ms") + "max_keys = 1",
+                              ["api"], "--replay")
+        with skewmon.Emitter(api.dir) as emitter:
+            self.assertRaises(TypeError, emitter.emit, "request", 17)
+            emitter.emit_all(skewmon.Event("request", key, at) for key, at in [("a", 0), ("b", 1), ("c", 10**9)])
+        entries = list(skewmon.watch(api.dir, 1, until_ns=10**8))
+        self.assertEqual([(e.kind, e.property, e.from_ns) for e in entries if isinstance(e, skewmon.Notice)],
+                         [("key_limit", "in-time", None)])
+        self.assertEqual([caveat.kind for caveat in entries[-1].caveats], ["key_limit"])
+
     def test_an_absent_daemon_is_an_error(self):
         self.assertRaises(skewmon.Unreachable, skewmon.Emitter, self.folder, timeout=0.05)
 

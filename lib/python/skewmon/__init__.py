@@ -1,6 +1,6 @@
 """Hands events to this host's skewmon daemon, and reads its verdicts."""
 from skewmon._connection import Unreachable
 from skewmon._emitter import Emitter, Event, Refusal, Refused
-from skewmon._watch import Notice, Verdict, watch
+from skewmon._watch import Caveat, Notice, Verdict, watch
 
-__all__ = ["Emitter", "Event", "Notice", "Refusal", "Refused", "Unreachable", "Verdict", "watch"]
+__all__ = ["Caveat", "Emitter", "Event", "Notice", "Refusal", "Refused", "Unreachable", "Verdict", "watch"]

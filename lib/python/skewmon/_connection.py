@@ -5,6 +5,7 @@ from typing import Any
 import zmq
 
 PROTOCOL_VERSION = 1
+_LONGEST_DIRECTORY = 93  # bytes
 
 Directory = str | os.PathLike[str] | None
 
@@ -18,6 +19,8 @@ class Connection:
 
     def __init__(self, directory: Directory, socket_name: str, ask_again_after: float) -> None:
         self._directory = os.path.abspath(directory or os.environ.get("SKEWMON_DIR") or "/var/lib/skewmon")
+        if len(os.fsencode(self._directory)) > _LONGEST_DIRECTORY:
+            raise ValueError(f"{self._directory} is too long for a socket's path; use up to {_LONGEST_DIRECTORY} bytes")
         self._ask_again_after = ask_again_after
         self._last_id = 0
         self._socket = zmq.Context.instance().socket(zmq.DEALER)

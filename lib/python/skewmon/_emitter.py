@@ -59,6 +59,8 @@ class Emitter:
         batch = list(events)
         now = time.clock_gettime_ns(time.CLOCK_MONOTONIC)
         for event in batch:
+            if not isinstance(event.action, str) or not isinstance(event.key, str):
+                raise TypeError("an event's action and key are text, so convert them with str(); nothing was sent")
             if not event.action or max(len(event.action.encode()), len(event.key.encode())) > _LONGEST_TEXT:
                 raise ValueError(f"an event needs an action, and text of up to {_LONGEST_TEXT} bytes; nothing was sent")
         refusals: list[Refusal] = []

@@ -10,6 +10,14 @@ _KINDS = dict(enumerate(["pending", "possibly_true", "possibly_false", "true", "
 
 
 @dataclass(frozen=True)
+class Caveat:
+    """A reason to trust a verdict less."""
+    kind: str
+    host: str  # empty unless it is about one
+    message: str
+
+
+@dataclass(frozen=True)
 class Verdict:
     number: int
     source: str
@@ -18,7 +26,7 @@ class Verdict:
     verdict: str  # "possibly_true", "possibly_false", "true", "false" or "inconclusive"
     at_ns: int
     reason: str
-    caveats: tuple[str, ...]  # reasons to trust it less
+    caveats: tuple[Caveat, ...]
 
 
 @dataclass(frozen=True)
@@ -28,6 +36,9 @@ class Notice:
     kind: str
     host: str
     message: str
+    property: str = ""
+    from_ns: int | None = None  # with the next, the interval that it concerns
+    to_ns: int | None = None
 
 
 def watch(directory: Directory = None, start: int = 0, until_ns: int | None = None,
@@ -61,7 +72,10 @@ def watch(directory: Directory = None, start: int = 0, until_ns: int | None = No
 
 def _convert(entry: Any) -> Verdict | Notice:
     if entry.HasField("notice"):
-        return Notice(entry.number, entry.source, entry.notice.kind, entry.notice.host, entry.notice.message)
+        notice = entry.notice
+        dates = (getattr(notice, name) if notice.HasField(name) else None for name in ("from_ns", "to_ns"))
+        return Notice(entry.number, entry.source, notice.kind, notice.host, notice.message, notice.property, *dates)
     verdict = entry.verdict
     return Verdict(entry.number, entry.source, verdict.property, verdict.key, _KINDS.get(verdict.kind, "unknown"),
-                   verdict.at_ns, verdict.explanation.reason, tuple(caveat.message for caveat in verdict.caveats))
+                   verdict.at_ns, verdict.explanation.reason,
+                   tuple(Caveat(caveat.kind, caveat.host, caveat.message) for caveat in verdict.caveats))

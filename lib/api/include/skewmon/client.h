@@ -60,6 +60,9 @@ struct Notice {
   std::string kind;
   std::string host;
   std::string message;
+  std::string property;
+  std::optional<Time> from;  // with the next, the interval that it concerns
+  std::optional<Time> to;
 };
 
 struct Entry {

@@ -30,13 +30,20 @@ inline const char* to_string(VerdictKind kind) {
   return "unknown";
 }
 
+// A reason to trust a verdict less.
+struct Caveat {
+  std::string kind;  // "down", "clock", "approximate" and so on
+  std::string host;  // empty unless it is about one
+  std::string message;
+};
+
 struct Verdict {
   std::string property;
   std::string key;  // empty unless the property is per key
   VerdictKind kind = VerdictKind::kInconclusive;
   Time at;
-  std::string reason;                // empty for true and possibly_true
-  std::vector<std::string> caveats;  // reasons to trust it less
+  std::string reason;  // empty for true and possibly_true
+  std::vector<Caveat> caveats;
 };
 
 }  // namespace skewmon
