@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <sqlite3.h>
+#include <unistd.h>
 #include <zlib.h>
 
 #include <utility>
@@ -13,7 +14,7 @@ namespace skewmon::internal {
 namespace {
 
 constexpr int64_t kApplicationId = 0x736B776D;  // "skwm"
-constexpr int64_t kWalBytesPerFlush = 1 << 20;
+constexpr int64_t kWalBytesLeftToCheckpoint = 32 << 10;
 constexpr int64_t kWalBytesPerCheckpoint = 16 << 20;
 
 int64_t checksum(std::string_view value) {
@@ -194,17 +195,23 @@ void Journal::commit() {
   if (std::exchange(in_transaction_, false)) Query(*this, "COMMIT").run();
 }
 
-// A checkpoint waits until the whole WAL is on the disk. Starting that write bit by bit, without waiting,
-// leaves it little to wait for.
+// A checkpoint waits until the whole WAL is on the disk. So another thread does that waiting first, and the
+// checkpoint finds only what was written meanwhile. A WAL that outruns the disk is checkpointed regardless.
 void Journal::flush_wal() {
   const int64_t bytes = wal_pages_ * page_bytes_;
-  if (bytes >= kWalBytesPerCheckpoint) {
-    Query(*this, "PRAGMA wal_checkpoint").run();
-    wal_pages_ = flushed_bytes_ = 0;
-  } else if (bytes - flushed_bytes_ >= kWalBytesPerFlush && wal_.is_open()) {
-    sync_file_range(wal_.get(), 0, 0, SYNC_FILE_RANGE_WRITE);
-    flushed_bytes_ = bytes;
+  if (bytes < kWalBytesPerCheckpoint) return;
+  const bool is_flushing =
+      flush_.valid() && flush_.wait_for(std::chrono::seconds(0)) != std::future_status::ready;
+  if (bytes < 2 * kWalBytesPerCheckpoint && wal_.is_open()) {
+    if (is_flushing) return;
+    if (bytes - flushed_bytes_ > kWalBytesLeftToCheckpoint) {
+      flushed_bytes_ = bytes;
+      flush_ = std::async(std::launch::async, fdatasync, wal_.get());
+      return;
+    }
   }
+  Query(*this, "PRAGMA wal_checkpoint").run();
+  wal_pages_ = flushed_bytes_ = 0;
 }
 
 void Journal::roll_back() {

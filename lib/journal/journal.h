@@ -6,6 +6,7 @@
 #include <absl/functional/function_ref.h>
 
 #include <cstdint>
+#include <future>
 #include <memory>
 #include <optional>
 #include <stdexcept>
@@ -80,6 +81,7 @@ class Journal {
   int64_t page_bytes_ = 0;
   int64_t wal_pages_ = 0;
   int64_t flushed_bytes_ = 0;
+  std::future<int> flush_;  // SQLite sees for itself, on its own descriptor, if it failed
 };
 
 // For Protobuf messages.
