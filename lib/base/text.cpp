@@ -61,6 +61,8 @@ size_t edit_distance(const std::string& a, const std::string& b) {
 std::string_view trimmed(std::string_view text) { return as_std(absl::StripAsciiWhitespace(as_absl(text))); }
 
 bool is_utf8(std::string_view text) {
+  if (std::all_of(text.begin(), text.end(), [](char c) { return static_cast<unsigned char>(c) < 0x80; }))
+    return true;
   while (!text.empty()) {
     const size_t bytes = first_code_point(text).bytes;
     if (bytes == 0) return false;

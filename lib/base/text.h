@@ -2,6 +2,7 @@
 
 #include <absl/strings/string_view.h>
 
+#include <cstring>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -27,5 +28,20 @@ std::string suggest(std::string_view unknown, const std::vector<std::string>& kn
 
 // "1 event", "2 events".
 std::string count_of(unsigned long long count, std::string_view noun);
+
+// As ==, for text so short that the call to memcmp would be most of the cost.
+inline bool is_same_short_text(std::string_view a, std::string_view b) {
+  constexpr size_t kWord = sizeof(uint64_t);
+  if (a.size() != b.size()) return false;
+  if (a.size() < kWord) {
+    size_t same = 0;
+    while (same < a.size() && a[same] == b[same]) ++same;
+    return same == a.size();
+  }
+  for (size_t at = 0; at + kWord < a.size(); at += kWord) {
+    if (std::memcmp(&a[at], &b[at], kWord) != 0) return false;
+  }
+  return std::memcmp(&a[a.size() - kWord], &b[a.size() - kWord], kWord) == 0;
+}
 
 }  // namespace skewmon::internal

@@ -2,13 +2,12 @@
 // simdjson has read one, the next need only be compared with it.
 #pragma once
 
-#include <array>
-#include <cstdint>
-#include <cstring>
 #include <span>
 #include <string>
 #include <string_view>
 #include <vector>
+
+#include "base/text.h"
 
 namespace skewmon::internal {
 
@@ -56,7 +55,8 @@ class JsonLayout {
   };
 
   static bool skip(std::string_view text, const char*& at, const char* end) {
-    if (!std::string_view(at, end).starts_with(text)) return false;
+    if (static_cast<size_t>(end - at) < text.size() || !is_same_short_text({at, text.size()}, text))
+      return false;
     at += text.size();
     return true;
   }

@@ -45,7 +45,17 @@ class StampParser {
   [[nodiscard]] Instant parse_spelled(std::string_view text) const;
   [[nodiscard]] absl::Time place(absl::Time wall_clock, std::string_view text) const;
 
+  [[nodiscard]] Instant parse_rfc3339(std::string_view text) const;
+
+  // The last RFC 3339 stamp but for its seconds. The next is mostly of the same minute.
+  struct Minute {
+    std::string before;
+    std::string after;
+    Instant start;
+  };
+
   StampStyle style_;
+  mutable Minute minute_;
   std::string format_;  // as Abseil takes it
   bool format_has_offset_ = false;
   bool plain_numbers_;

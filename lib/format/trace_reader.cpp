@@ -98,7 +98,9 @@ void TraceReader::resolve(const TraceLine& line, Record& record) {
     return name.empty() ? 0 : name.size() * 7 + static_cast<size_t>(name.front() * 3 + name.back());
   };
   Known& known = recent_[(mix(line.host) * 11 + mix(line.action)) % recent_.size()];
-  if (!known.used || known.action != line.action || known.host != line.host) look_up(line, known);
+  if (!known.used || !is_same_short_text(known.action, line.action) ||
+      !is_same_short_text(known.host, line.host))
+    look_up(line, known);
   if (known.action_id == Record::kHeartbeat) {
     if (line.host.empty() && format_ != TraceFormat::kWords && hosts_->size() > 1) {
       throw InputError("the line has neither a host nor an action; a heartbeat names its host");

@@ -34,11 +34,11 @@ bool PlainEpisode::take(const Event& event) {
   // Guards that act differently exclude each other, so one that holds throughout is the only move.
   const Move* move = nullptr;
   for (const Move& other : property_->machine().moves(location_, event.letter)) {
-    if (move == nullptr && holds(other.guard, 0)) move = &other;
+    if (move == nullptr && (other.guard.empty() || holds(other.guard, 0))) move = &other;
   }
   if (move == nullptr) return false;
   const std::vector<Guard>& undecided = property_->fate(move->target).undecided;
-  if (undecided.size() != 1 || !holds(undecided[0], move->reset)) return false;
+  if (undecided.size() != 1 || !(undecided[0].empty() || holds(undecided[0], move->reset))) return false;
 
   for (CauseSet pairs = info.effect_in; pairs != 0; pairs &= pairs - 1) {
     steps_[causes[std::countr_zero(pairs)]].unpaired &= ~(CauseSet{1} << std::countr_zero(pairs));

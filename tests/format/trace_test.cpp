@@ -162,6 +162,27 @@ TEST(Stamps, AFormatIsReadInFullOrRefused) {
   }
 }
 
+TEST(Stamps, AnEarlierStampOfTheSameMinuteChangesNoResult) {
+  const auto outcome = [](const StampParser& parser, const std::string& text) {
+    std::string read;
+    const std::string refusal = refusal_of([&] { read = to_text(parser.parse(text)); });
+    return read.empty() ? refusal : read;
+  };
+  const std::vector<std::string> endings{
+      "00Z",   "07Z",  "59.999999999Z", "07.1234567891Z", "07.1234567890Z", "60.5Z",      "61Z",
+      "7.55Z", "07.Z", "075Z",          "07.5+01:00",     "08-01:00",       "08.25+01:00"};
+  for (const std::string minute : {"2026-03-01T09:30:", "2100-01-01T00:00:"}) {
+    for (const std::string& earlier : endings) {
+      for (const std::string& later : endings) {
+        const StampParser used({});
+        outcome(used, minute + earlier);
+        EXPECT_EQ(outcome(used, minute + later), outcome(StampParser({}), minute + later))
+            << earlier << " then " << later;
+      }
+    }
+  }
+}
+
 TEST(JsonLines, ALayoutThatWasSeenBeforeChangesNoResult) {
   const std::string usual = R"({"host": "api", "n": 5, "action": "a", "key": "k1", "x": null, "time": 10.5})";
   const auto outcome = [](LineParser& parser, const std::string& text) {
