@@ -6,15 +6,21 @@ namespace skewmon::internal {
 namespace {
 
 constexpr size_t kHeaviestPacked = 24;
+// Bytes for a plain episode of two events, so that most keys allocate once.
+constexpr size_t kLeastRoom = 24;
 
 }  // namespace
 
 void KeyTable::Entry::store(std::string_view key, std::string_view packed) {
-  auto bytes =
-      std::make_unique_for_overwrite<char[]>(key.size() + packed.size());  // NOLINT(modernize-avoid-c-arrays)
-  std::copy(packed.begin(), packed.end(), std::copy(key.begin(), key.end(), bytes.get()));
-  bytes_ = std::move(bytes);
-  key_size_ = static_cast<uint32_t>(key.size());
+  if (const size_t room = std::max(packed.size(), kLeastRoom); room > room_ || 2 * room < room_) {
+    auto bytes =
+        std::make_unique_for_overwrite<char[]>(key.size() + room);  // NOLINT(modernize-avoid-c-arrays)
+    std::copy(key.begin(), key.end(), bytes.get());
+    bytes_ = std::move(bytes);
+    key_size_ = static_cast<uint32_t>(key.size());
+    room_ = static_cast<uint32_t>(room);
+  }
+  std::copy(packed.begin(), packed.end(), bytes_.get() + key_size_);
   packed_size_ = static_cast<uint32_t>(packed.size());
 }
 
@@ -26,7 +32,10 @@ KeyTable::Entry* KeyTable::find(std::string_view key) const {
 void KeyTable::warm(std::span<const std::string_view> keys) const {
   for (const std::string_view key : keys) entries_.prefetch(key);
   for (const std::string_view key : keys) {
-    if (const Entry* entry = find(key)) __builtin_prefetch(entry->packed().data() + entry->packed_size_);
+    const Entry* entry = find(key);
+    if (entry == nullptr) continue;
+    __builtin_prefetch(entry->packed().data() + entry->packed_size_);
+    if (!entry->wakes_to_rest_) waking_.warm(*entry);
   }
 }
 

@@ -34,6 +34,7 @@ class KeyTable {
     std::unique_ptr<Run> unpacked_;  // instead of the packed run, when that would be slow to pack
     uint32_t key_size_ = 0;
     uint32_t packed_size_ = 0;
+    uint32_t room_ = 0;  // after the key
     uint32_t states_ : 31 = 0;
     bool wakes_to_rest_ : 1 = false;
   };
@@ -75,7 +76,7 @@ class KeyTable {
     static std::string_view key(std::string_view key) { return key; }
     static std::string_view key(const std::unique_ptr<Entry>& entry) { return entry->key(); }
     size_t operator()(const auto& item) const { return absl::HashOf(as_absl(key(item))); }
-    bool operator()(const auto& a, const auto& b) const { return key(a) == key(b); }
+    bool operator()(const auto& a, const auto& b) const { return is_same_short_text(key(a), key(b)); }
   };
 
   void put_away();

@@ -58,6 +58,11 @@ class TimerQueue {
     if (!heap_.empty() && heap_.front() < first_) first_ = heap_.front();
   }
 
+  // Brings the owner's timer into the processor's cache.
+  void warm(const Owner& owner) const {
+    if (owner.timer_place < kInHeap) __builtin_prefetch(&queue_[owner.timer_place - popped_]);
+  }
+
   // Up to `most` timers, in order.
   [[nodiscard]] std::vector<Timer> soonest(size_t most) const {
     std::vector<Timer> found;

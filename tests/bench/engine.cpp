@@ -114,6 +114,53 @@ size_t heap_bytes() {
   return info.uordblks + info.hblkhd;
 }
 
+void time_keys(const Config& config, bool plain_episodes) {
+  PropertySpec spec = config.properties[0]->spec();
+  spec.plain_episodes = plain_episodes;
+  std::vector<double> costs;
+  double bytes_per_key = 0;
+  for (const size_t open : {1'000, 10'000, 100'000, 1'000'000}) {
+    // Each step opens one key and answers another, picked at random among those open.
+    constexpr size_t kSteps = 1'000'000;
+    Random random(4);
+    std::vector<uint64_t> waiting(open);
+    const size_t heap_before = heap_bytes();
+    Monitor monitor(config.hosts, {std::make_shared<const Property>(spec, *config.hosts)});
+    Instant now{1'800'000'000'000'000'000};
+    monitor.start(now);
+    std::vector<Verdict> verdicts;
+    uint64_t events = 0;
+    const auto observe = [&](ActionId action, uint64_t number) {
+      std::array<char, 16> key{};
+      for (char& digit : key) digit = static_cast<char>('a' + (std::exchange(number, number >> 4U) & 15U));
+      monitor.observe(action, now = now + 50 * kMicrosecond, {key.data(), key.size()});
+      if (++events % 1000 != 0) return;
+      for (const HostId host : {0U, 1U}) monitor.heartbeat(host, now);
+      monitor.advance(verdicts);
+    };
+    for (uint64_t& key : waiting) observe(0, key = random.bits());
+    const double seconds = seconds_of([&] {
+      for (size_t step = 0; step < kSteps; ++step) {
+        uint64_t& key = waiting[random.below(open)];
+        observe(1, key);
+        observe(0, key = random.bits());
+      }
+    });
+    const size_t keys = monitor.properties()[0]->open_keys();
+    require(verdicts.empty() && keys >= open && keys < open + 100, "every request must be answered in time");
+    costs.push_back(seconds / (2 * kSteps));
+    bytes_per_key = static_cast<double>(heap_bytes() - heap_before) / static_cast<double>(keys);
+  }
+  const double ratio = quantile(costs, 1) / quantile(costs, 0);
+  row("4",
+      plain_episodes ? "Time an event at 10³, 10⁴, 10⁵, 10⁶ open keys" : "The same with zones for every key",
+      fmt::format("{:.0f}, {:.0f}, {:.0f}, {:.0f} ns: {:.2f}×", 1e9 * costs[0], 1e9 * costs[1],
+                  1e9 * costs[2], 1e9 * costs[3], ratio),
+      "within 3×", ratio <= 3);
+  row("4", "Heap a waiting key of 16 bytes", fmt::format("{:.0f} bytes", bytes_per_key), "300",
+      bytes_per_key <= 300);
+}
+
 }  // namespace
 
 void bench_overlap(const BenchOptions& /*options*/) {
@@ -178,47 +225,7 @@ within = "1d"
 causes = [["request", "reply"]]
 )",
       "keys");
-  std::vector<double> costs;
-  double bytes_per_key = 0;
-  for (const size_t open : {1'000, 10'000, 100'000, 1'000'000}) {
-    // Each step opens one key and answers another, picked at random among those open.
-    constexpr size_t kSteps = 1'000'000;
-    Random random(4);
-    std::vector<uint64_t> waiting(open);
-    const size_t heap_before = heap_bytes();
-    Monitor monitor(config.hosts, config.properties);
-    Instant now{1'800'000'000'000'000'000};
-    monitor.start(now);
-    std::vector<Verdict> verdicts;
-    uint64_t events = 0;
-    const auto observe = [&](ActionId action, uint64_t number) {
-      std::array<char, 16> key{};
-      for (char& digit : key) digit = static_cast<char>('a' + (std::exchange(number, number >> 4U) & 15U));
-      monitor.observe(action, now = now + 50 * kMicrosecond, {key.data(), key.size()});
-      if (++events % 1000 != 0) return;
-      for (const HostId host : {0U, 1U}) monitor.heartbeat(host, now);
-      monitor.advance(verdicts);
-    };
-    for (uint64_t& key : waiting) observe(0, key = random.bits());
-    const double seconds = seconds_of([&] {
-      for (size_t step = 0; step < kSteps; ++step) {
-        uint64_t& key = waiting[random.below(open)];
-        observe(1, key);
-        observe(0, key = random.bits());
-      }
-    });
-    const size_t keys = monitor.properties()[0]->open_keys();
-    require(verdicts.empty() && keys >= open && keys < open + 100, "every request must be answered in time");
-    costs.push_back(seconds / (2 * kSteps));
-    bytes_per_key = static_cast<double>(heap_bytes() - heap_before) / static_cast<double>(keys);
-  }
-  const double ratio = quantile(costs, 1) / quantile(costs, 0);
-  row("4", "Time an event at 10³, 10⁴, 10⁵, 10⁶ open keys",
-      fmt::format("{:.0f}, {:.0f}, {:.0f}, {:.0f} ns: {:.2f}×", 1e9 * costs[0], 1e9 * costs[1],
-                  1e9 * costs[2], 1e9 * costs[3], ratio),
-      "within 3×", ratio <= 3);
-  row("4", "Heap a waiting key of 16 bytes", fmt::format("{:.0f} bytes", bytes_per_key), "300",
-      bytes_per_key <= 300);
+  for (const bool plain_episodes : {true, false}) time_keys(config, plain_episodes);
 }
 
 }  // namespace skewmon::internal
