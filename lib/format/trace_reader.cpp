@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <bit>
 
 #include "base/text.h"
 #include "time/event_checks.h"
@@ -13,6 +14,9 @@ namespace {
 
 constexpr size_t kBytesToDetect = 1U << 16U;
 constexpr size_t kLinesToDetect = 21;
+// Names mostly differ at their ends.
+constexpr size_t kBytesMixed = 6;
+constexpr size_t kLargestCache = 8192;
 
 bool is_own_json(std::string_view line, const Config& config) {
   const std::string padded = std::string(line) + std::string(LineReader::kPadding, ' ');
@@ -33,7 +37,9 @@ TraceReader::TraceReader(LineReader lines, const Config& config, const TraceOpti
                          RuleCounts& counts)
     : lines_(std::move(lines)),
       hosts_(config.hosts.get()),
-      format_(options.format ? *options.format : detect(config)) {
+      format_(options.format ? *options.format : detect(config)),
+      recent_(
+          std::min(kLargestCache, std::bit_ceil(size_t{32} * (hosts_->action_count() + hosts_->size())))) {
   const StampStyle style{config.time_unit, options.time_format,
                          options.time_zone.empty() ? config.time_zone : options.time_zone};
   if (format_ == TraceFormat::kJsonLines) parser_ = json_parser(style);
@@ -94,10 +100,12 @@ bool TraceReader::next(Record& record) {
 
 void TraceReader::resolve(const TraceLine& line, Record& record) {
   if (!line.stamp) throw InputError("the line has no time; add one");
-  const auto mix = [](std::string_view name) -> size_t {
-    return name.empty() ? 0 : name.size() * 7 + static_cast<size_t>(name.front() * 3 + name.back());
-  };
-  Known& known = recent_[(mix(line.host) * 11 + mix(line.action)) % recent_.size()];
+  uint64_t mixed = line.host.size();
+  for (const std::string_view name : {line.host, line.action}) {
+    for (const char c : name.substr(name.size() - std::min(name.size(), kBytesMixed)))
+      mixed = mixed * 131 + static_cast<unsigned char>(c);
+  }
+  Known& known = recent_[(mixed * 0x9E3779B97F4A7C15U >> 32U) & (recent_.size() - 1)];
   if (!known.used || !is_same_short_text(known.action, line.action) ||
       !is_same_short_text(known.host, line.host))
     look_up(line, known);

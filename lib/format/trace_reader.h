@@ -54,8 +54,8 @@ class TraceReader {
   const Hosts* hosts_;
   TraceFormat format_;
   std::unique_ptr<LineParser> parser_;
-  std::string_view words_;        // what is left of the line
-  std::array<Known, 64> recent_;  // a cache in front of Hosts
+  std::string_view words_;     // what is left of the line
+  std::vector<Known> recent_;  // a cache in front of Hosts; a power of two in size
 };
 
 }  // namespace skewmon::internal

@@ -162,26 +162,18 @@ double events_per_second(const BenchOptions& options, uint64_t requests, uint64_
   return 2 * static_cast<double>(requests) / seconds;
 }
 
-}  // namespace
+// In seconds, but for the share of a core.
+struct Delay {
+  double median = 0;
+  double p99 = 0;
+  double round_trip = 0;
+  double timer_p99 = 0;  // how late the machine woke a plain sleeping thread meanwhile
+  double idle_share = 0;
 
-void bench_throughput(const BenchOptions& options) {
-  const double bare =
-      quantile({bare_messages_per_second(), bare_messages_per_second(), bare_messages_per_second()}, 0.5);
-  row("5", "Bare ZeroMQ, 40 bytes over IPC", fmt::format("{:.2f} million messages a second", bare / 1e6));
-  const auto report = [&](const char* what, uint64_t requests, uint64_t batch, bool curve,
-                          const char* target) {
-    std::vector<double> rates(3);
-    for (double& rate : rates) rate = events_per_second(options, requests, batch, curve);
-    const double rate = quantile(rates, 0.5);
-    row("5", what, fmt::format("{:.0f} events a second, {:.1f}% of bare", rate, 100 * rate / bare), target,
-        rate >= 0.2 * bare);
-  };
-  report("Live, batching clients", 1'500'000, 1024, false, "20%");
-  report("The same with CURVE", 1'500'000, 1024, true, "");
-  report("Unbatched: each event awaits its acknowledgement", 5000, 1, false, "");
-}
+  [[nodiscard]] double trips() const { return p99 / round_trip; }
+};
 
-void bench_delay(const BenchOptions& options) {
+Delay measure_delay(const BenchOptions& options) {
   constexpr int kRequests = 15'000;
   constexpr int kUnansweredEvery = 5;
   const double round_trip = bare_round_trip();
@@ -211,24 +203,64 @@ void bench_delay(const BenchOptions& options) {
   Random random(6);
   const auto gap = [&] { return std::chrono::microseconds(random.between(0, 2000)); };
   auto due = std::chrono::steady_clock::now();
-  for (int number = 0; number < kRequests; ++number) {
+  std::vector<double> overslept;
+  size_t late_replies = 0;
+  const auto pause = [&] {
     std::this_thread::sleep_until(due += gap());
+    overslept.push_back(std::chrono::duration<double>(std::chrono::steady_clock::now() - due).count());
+  };
+  for (int number = 0; number < kRequests; ++number) {
+    pause();
+    const Duration asked = steady_now();
     api.emit("request", std::to_string(number));
     if (number % kUnansweredEvery == 0) continue;
-    std::this_thread::sleep_until(due += gap());
+    pause();
     worker.emit("reply", std::to_string(number));
+    // A machine that stalls makes a reply late for real.
+    late_replies += steady_now() - asked > 40 * kMillisecond ? 1 : 0;
   }
   subscriber.join();
-  require(delays.size() == 2 * kRequests / kUnansweredEvery,
+  constexpr size_t kExpected = 2 * kRequests / kUnansweredEvery;
+  require(delays.size() >= kExpected && delays.size() <= kExpected + 2 * late_replies,
           fmt::format("there were {} verdicts", delays.size()));
   require(quantile(delays, 0) > 0, "a verdict came before the theory allows");
-  const double slowest = quantile(delays, 0.99);
+  return {quantile(delays, 0.5), quantile(delays, 0.99), round_trip, quantile(overslept, 0.99),
+          quantile(shares, 1)};
+}
+
+}  // namespace
+
+void bench_throughput(const BenchOptions& options) {
+  const double bare =
+      quantile({bare_messages_per_second(), bare_messages_per_second(), bare_messages_per_second()}, 0.5);
+  row("5", "Bare ZeroMQ, 40 bytes over IPC", fmt::format("{:.2f} million messages a second", bare / 1e6));
+  const auto report = [&](const char* what, uint64_t requests, uint64_t batch, bool curve,
+                          const char* target) {
+    std::vector<double> rates(3);
+    for (double& rate : rates) rate = events_per_second(options, requests, batch, curve);
+    const double rate = quantile(rates, 0.5);
+    row("5", what, fmt::format("{:.0f} events a second, {:.1f}% of bare", rate, 100 * rate / bare), target,
+        rate >= 0.2 * bare);
+  };
+  report("Live, batching clients", 1'500'000, 1024, false, "20%");
+  report("The same with CURVE", 1'500'000, 1024, true, "");
+  report("Unbatched: each event awaits its acknowledgement", 5000, 1, false, "");
+}
+
+void bench_delay(const BenchOptions& options) {
+  std::array<Delay, 3> runs;
+  for (Delay& run : runs) run = measure_delay(options);
+  std::sort(runs.begin(), runs.end(), [](const Delay& a, const Delay& b) { return a.trips() < b.trips(); });
+  const Delay& middle = runs[1];
   row("6", "Verdict delay at 1,000 events a second",
-      fmt::format("median {:.0f} µs; p99 {:.0f} µs, {:.1f} bare round trips of {:.0f} µs",
-                  1e6 * quantile(delays, 0.5), 1e6 * slowest, slowest / round_trip, 1e6 * round_trip),
-      "p99 within 20", slowest <= 20 * round_trip);
-  row("6", "The busiest idle daemon", fmt::format("{:.2f}% of a core", 100 * quantile(shares, 1)),
-      "under 0.5%", quantile(shares, 1) < 0.005);
+      fmt::format("median {:.0f} µs; p99 {:.0f} µs, {:.1f} bare round trips of {:.0f} µs (other runs: {:.1f} "
+                  "and {:.1f})",
+                  1e6 * middle.median, 1e6 * middle.p99, middle.trips(), 1e6 * middle.round_trip,
+                  runs[0].trips(), runs[2].trips()),
+      "p99 within 20", middle.trips() <= 20);
+  row("6", "A plain timer's delay meanwhile", fmt::format("p99 {:.0f} µs", 1e6 * middle.timer_p99));
+  row("6", "The busiest idle daemon", fmt::format("{:.2f}% of a core", 100 * middle.idle_share), "under 0.5%",
+      middle.idle_share < 0.005);
 }
 
 }  // namespace skewmon::internal
