@@ -6,7 +6,7 @@ namespace skewmon::internal {
 namespace {
 
 // The position of the event with this serial in a lane, or the lane's size.
-size_t position_of(const std::vector<Event>& lane, uint64_t serial) {
+size_t position_of(const std::deque<Event>& lane, uint64_t serial) {
   const auto found =
       std::partition_point(lane.begin(), lane.end(), [&](const Event& e) { return e.serial < serial; });
   return found != lane.end() && found->serial == serial ? static_cast<size_t>(found - lane.begin())
@@ -89,7 +89,7 @@ bool Pairing::pair_up(const Unresolved& unresolved) {
       }
       if (!can_precede) continue;
       for (size_t lane = 0; lane < lanes_.size(); ++lane) {
-        std::vector<Event>& events = lanes_[lane].events;
+        std::deque<Event>& events = lanes_[lane].events;
         for (size_t i = after[lane]; i < events.size() && events[i].earliest < held->earliest; ++i) {
           events[i].earliest = held->earliest;
         }
@@ -160,7 +160,7 @@ std::optional<Event> Pairing::release() {
     return std::nullopt;
   }
   Event event = std::move(best->events.front());
-  best->events.erase(best->events.begin());
+  best->events.pop_front();
   --held_;
   return event;
 }

@@ -5,6 +5,7 @@
 // to those of their causes, in the order that a StateSet admits them.
 #pragma once
 
+#include <deque>
 #include <optional>
 #include <vector>
 
@@ -52,7 +53,7 @@ class Pairing {
   };
   struct Lane {
     HostId host = 0;
-    std::vector<Event> events;
+    std::deque<Event> events;
   };
 
   void hold(Event event);

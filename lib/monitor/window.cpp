@@ -31,11 +31,36 @@ size_t Window::add(const Event& event) {
       }
     }
   }
-  const size_t lane = lane_for(property_->letters()[event.letter].track, event.earliest);
+  const size_t lane = lane_for(track_of(event, needs), event.earliest);
   if (!needs.empty()) bring_forward(needs, event.latest);
   lanes_[lane].slots.push_back({event, std::move(needs), event.latest});
   closes_ = std::max(closes_, Moment::at(event.latest));
   return lane;
+}
+
+// An effect whose cause is open cannot swap dates with another host's event. It goes on its host's own track,
+// after that host's events on the shared one, and so does what follows it there.
+HostId Window::track_of(const Event& event, absl::InlinedVector<Need, 1>& needs) const {
+  const LetterInfo& info = property_->letters()[event.letter];
+  if (info.track == info.host || property_->spec().causes.empty()) return info.track;
+  const auto open_lane = [&](HostId track) {
+    uint32_t lane = 0;
+    while (lane < lane_count_ &&
+           (lanes_[lane].track != track || slots(lane).empty() || slots(lane).back().over < event.earliest))
+      ++lane;
+    return lane;
+  };
+  if (open_lane(info.host) < lane_count_) return info.host;
+  if (needs.empty()) return info.track;
+  if (const uint32_t lane = open_lane(info.track); lane < std::min(lane_count_, kMostLanes)) {
+    const std::vector<Slot>& open = slots(lane);
+    for (size_t count = open.size(); count > 0 && open[count - 1].over >= event.earliest; --count) {
+      if (property_->letters()[open[count - 1].event.letter].host != info.host) continue;
+      needs.push_back({lane, first(lane) + static_cast<uint32_t>(count)});
+      break;
+    }
+  }
+  return info.host;
 }
 
 // The needed events, and all that precede them, are over by this date.
@@ -95,6 +120,7 @@ void Window::save(ByteWriter& out, Instant reference) const {
   out.near(closes_.ticks, Moment::at(reference).ticks);
   out.natural(lane_count_);
   for (size_t lane = 0; lane < lane_count_; ++lane) {
+    out.natural(lanes_[lane].track);
     out.natural(first(lane));
     out.natural(slots(lane).size());
     for (const Slot& slot : slots(lane)) {
@@ -112,15 +138,15 @@ void Window::save(ByteWriter& out, Instant reference) const {
 void Window::load(ByteReader& in, Instant reference) {
   clear();
   closes_.ticks = in.near(Moment::at(reference).ticks);
-  const size_t all_lanes = in.below(kMostHosts + 1);
+  const size_t all_lanes = in.below(2 * kMostHosts + 1);
   while (lane_count_ < all_lanes) {
     add_lane();
     Lane& lane = lanes_[lane_count_ - 1];
+    lane.track = in.below(2 * kMostHosts);
     lane.first = static_cast<uint32_t>(in.natural());
     lane.slots.resize(in.count());
     for (Slot& slot : lane.slots) {
       slot.event = Event::load(in, *property_, reference);
-      lane.track = property_->letters()[slot.event.letter].track;
       slot.over = slot.event.latest - Duration{static_cast<int64_t>(in.natural())};
       slot.needs.resize(in.count());
       for (Need& need : slot.needs)

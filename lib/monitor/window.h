@@ -66,6 +66,7 @@ class Window {
     std::vector<Slot> slots;
   };
 
+  HostId track_of(const Event& event, absl::InlinedVector<Need, 1>& needs) const;
   size_t lane_for(HostId track, Instant now);
   void add_lane();
   void bring_forward(absl::InlinedVector<Need, 1> needs, Instant over);

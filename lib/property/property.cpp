@@ -48,6 +48,21 @@ std::vector<bool> reachable_locations(const Machine& machine, LocationId initial
   return reached;
 }
 
+// Locations exist by being named, so a slip in a target makes a dead end, which may well accept.
+std::string likely_meant(const Automaton& automaton, LocationId location) {
+  const auto leaves = [&](const auto& way) { return way.from == location; };
+  if (is_sink(location) || std::any_of(automaton.edges.begin(), automaton.edges.end(), leaves) ||
+      std::any_of(automaton.deadlines.begin(), automaton.deadlines.end(), leaves)) {
+    return {};
+  }
+  std::vector<std::string> others;
+  for (const Location& other : automaton.locations) {
+    if (&other != &automaton.locations[location] && other.name.size() > 3) others.push_back(other.name);
+  }
+  const std::string hint = suggest(automaton.locations[location].name, others);
+  return hint.find("did you mean") == std::string::npos ? "" : hint;
+}
+
 }  // namespace
 
 Property::Property(PropertySpec spec, const Hosts& hosts)
@@ -162,9 +177,10 @@ void Property::find_commuting_letters() {
 }
 
 // Hosts of equal skew whose actions all have one effect can swap the dates of their events unnoticed, so
-// taking those events in the order of their stamps loses no configuration.
+// taking those events in the order of their stamps loses no configuration. A cause cannot, as its effect
+// is tied to it.
 void Property::share_tracks() {
-  if (!spec_.causes.empty()) return;
+  if (!spec_.shared_tracks) return;
   using Effect = std::vector<std::tuple<LocationId, Guard, ClockSet, LocationId>>;
   std::map<HostId, std::optional<Effect>> sole_effect;
   for (Letter letter = 0; letter < letters_.size(); ++letter) {
@@ -175,13 +191,21 @@ void Property::share_tracks() {
         effect.emplace_back(from, move.guard, move.reset, move.target);
     }
     const auto [known, is_new] = sole_effect.try_emplace(letters_[letter].host, effect);
-    if (!is_new && known->second != effect) known->second.reset();
+    if ((!is_new && known->second != effect) || letters_[letter].cause_in != 0) known->second.reset();
   }
   std::map<std::pair<Duration, Effect>, HostId> tracks;
   for (LetterInfo& info : letters_) {
     if (const std::optional<Effect>& effect = sole_effect[info.host]) {
-      info.track = tracks.try_emplace({info.skew, *effect}, info.host).first->second;
+      info.track = kMostHosts + tracks.try_emplace({info.skew, *effect}, info.host).first->second;
     }
+  }
+  // A host that shares with none needs no second track.
+  for (LetterInfo& info : letters_) {
+    const auto shares = [&](const LetterInfo& other) {
+      return other.track == info.track && other.host != info.host;
+    };
+    if (info.track == kMostHosts + info.host && std::none_of(letters_.begin(), letters_.end(), shares))
+      info.track = info.host;
   }
 }
 
@@ -334,6 +358,11 @@ std::vector<std::string> Property::warnings() const {
       found.push_back(edge.source.locate("the guard of " + quote(written.text(edge)) +
                                          " cannot hold before the location's deadline"));
     }
+  }
+  for (const Edge& edge : written.edges) {
+    if (const std::string meant = likely_meant(written, edge.to); !meant.empty())
+      found.push_back(edge.source.locate("nothing leaves the location " +
+                                         quote(written.locations[edge.to].name) + meant));
   }
   if (!spec_.expected_keys.empty() && machine_.live_clocks(written.initial) == 0) {
     found.push_back(

@@ -28,7 +28,9 @@ struct PropertySpec {
   uint32_t max_states = kDefaultMaxStates;
   std::vector<HostId> monitors;  // sorted; empty when every daemon monitors it
   bool split = false;            // each of `monitors` takes a share of the keys
-  bool plain_episodes = true;    // tests turn this shortcut off, to compare
+  // Tests turn these shortcuts off, to compare.
+  bool plain_episodes = true;
+  bool shared_tracks = true;
 };
 
 // Bit i stands for PropertySpec::causes[i].
@@ -37,7 +39,8 @@ using CauseSet = uint32_t;
 struct LetterInfo {
   ActionId action = 0;
   HostId host = 0;
-  // Events of one track keep their order. A track is a host, or several that the property cannot tell apart.
+  // Events of one track keep their order. A track is a host or, from kMostHosts up, several that the property
+  // cannot tell apart.
   HostId track = 0;
   Duration skew;
   CauseSet cause_in = 0;

@@ -78,6 +78,17 @@ edges = [
             "k:possibly_false@9 k:false@10");
 }
 
+TEST(Causes, RepliesFromManyReplicasAreNoMoreThanOne) {
+  std::string replicas;
+  std::string trace = "time,host,action,key\n10,api,request,k\n";
+  for (int replica = 0; replica < 40; ++replica) {
+    const std::string name = "r" + std::to_string(replica);
+    replicas += "[[host]]\nname = '" + name + "'\nskew = '1ms'\nactions = ['reply']\n";
+    trace += "11," + name + ",reply,k\n";
+  }
+  EXPECT_EQ(Checked(two_hosts(kCausal + replicas), {trace + "100,api,,"}).text(), "");
+}
+
 TEST(Keys, AKeyAtRestHoldsNoMemory) {
   EXPECT_EQ(judged(kCausal, "10,request,a 12,reply,a 20,request,b 990,request,c").open_keys, 1U);
   const std::string precedence =

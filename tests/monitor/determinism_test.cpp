@@ -119,6 +119,28 @@ TEST(Determinism, PlainEpisodesGiveWhatZonesGive) {
   EXPECT_GT(shortened, 500);
 }
 
+TEST(Determinism, HostsThatShareATrackGiveWhatTheyWouldApart) {
+  size_t total = 0;
+  for (uint64_t seed = 0, tried = 0; tried < 600; ++seed) {
+    if (Random probe(seed); random_hosts(probe, Duration{2})->resolve("b").size() < 2) continue;
+    Random random(seed);
+    PropertySpec shape = shape_for(seed | 1U);
+    shape.max_states = PropertySpec::kDefaultMaxStates;
+    shape.causes = {{{"a", {}}, {"b", {}}}};
+    Scenario scenario = random_scenario(random, Duration{2}, 25, 2, shape);
+    if (scenario.property->letters().back().track == scenario.property->letters().back().host) continue;
+    ++tried;
+    const std::vector<Verdict> shared = run_scenario(scenario);
+    ASSERT_EQ(in_full(run_erratically(scenario, random)), in_full(shared)) << "seed " << seed;
+    PropertySpec spec = scenario.property->spec();
+    spec.shared_tracks = false;
+    scenario.property = std::make_shared<const Property>(spec, *scenario.hosts);
+    ASSERT_EQ(briefly(shared), briefly(run_scenario(scenario))) << "seed " << seed;
+    total += shared.size();
+  }
+  EXPECT_GT(total, 1500U);
+}
+
 TEST(Determinism, AKeyHasTheVerdictsThatItWouldHaveAlone) {
   size_t total = 0;
   for (uint64_t seed = 0; seed < 400; ++seed) {
