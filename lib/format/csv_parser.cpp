@@ -97,9 +97,14 @@ class CsvParser : public LineParser {
       return false;
     }
     const bool has_quotes = line.find('"') != std::string_view::npos;
-    open_row_.clear();
+    const std::string whole = std::exchange(open_row_, {});
+    if (!whole.empty()) line = whole;
     const auto is_empty = [](const std::string& field) { return field.empty(); };
-    if (std::all_of(fields_.begin(), fields_.end(), is_empty) || is_repeated_header()) return false;
+    if (std::all_of(fields_.begin(), fields_.end(), is_empty)) return false;
+    if (is_repeated_header()) {
+      find_header(line);
+      return false;
+    }
     while (fields_.size() > header_.names.size() && fields_.back().empty()) fields_.pop_back();
     if (fields_.size() > header_.names.size()) {
       throw InputError(
@@ -156,12 +161,15 @@ class CsvParser : public LineParser {
     return column < fields_.size() ? std::string_view(fields_[column]) : std::string_view();
   }
 
-  [[nodiscard]] bool is_whole_row(std::string_view line) const {
+  [[nodiscard]] bool is_whole_row(std::string_view line) {
     const std::vector<absl::string_view> parts = absl::StrSplit(as_absl(line), header_.delimiter);
-    if (parts.size() < header_.names.size() ||
-        parts[time_].find_first_of("0123456789") == absl::string_view::npos)
+    if (parts.size() <= std::max(time_, action_) || trimmed(as_std(parts[action_])).empty()) return false;
+    try {
+      stamp_of(std::string(without_padding(as_std(parts[time_]))));
+      return true;
+    } catch (const InputError&) {
       return false;
-    return !trimmed(as_std(parts[action_])).empty();
+    }
   }
 
   [[nodiscard]] bool is_repeated_header() const {

@@ -39,12 +39,11 @@ void describe_verdict(const Verdict& verdict, const Hosts& hosts, v1::Verdict& o
   out.set_kind(static_cast<v1::Verdict::Kind>(verdict.kind));
   out.set_at_ns(verdict.at.ns);
   if (verdict.approximate) {
-    add_caveat(
-        out, "approximate",
-        fmt::format(
-            "too many events overlapped for max_states = {}, so timings that cannot occur were counted too; "
-            "true and false still hold, but may be late",
-            spec.max_states));
+    add_caveat(out, "approximate",
+               fmt::format("too many events overlapped for max_states = {} or for 16 hosts, so timings that "
+                           "cannot occur were counted too; "
+                           "true and false still hold, but may be late",
+                           spec.max_states));
   }
   if (verdict.keys_refused) {
     add_caveat(out, "key_limit",
@@ -107,6 +106,15 @@ v1::Notice key_limit_notice(const PropertyMonitor& monitor) {
       "property {} has reached max_keys = {}, and has not monitored {} of new keys; raise max_keys",
       quote(monitor.property().name()), monitor.property().spec().max_keys,
       count_of(monitor.counts().refused_events, "event")));
+  return notice;
+}
+
+v1::Notice no_key_notice(const PropertyMonitor& monitor) {
+  v1::Notice notice;
+  notice.set_kind("no_key");
+  notice.set_property(monitor.property().name());
+  notice.set_message("property " + quote(notice.property()) +
+                     " is per key, and cannot use events that have none; give them a key");
   return notice;
 }
 

@@ -10,6 +10,7 @@ void describe_verdict(const Verdict& verdict, const Hosts& hosts, v1::Verdict& o
 void describe_property(PropertyMonitor& monitor, const Hosts& hosts, v1::Status::Property& out);
 // That a property has hit max_keys.
 v1::Notice key_limit_notice(const PropertyMonitor& monitor);
+v1::Notice no_key_notice(const PropertyMonitor& monitor);
 
 // "unknown" for a kind from a later release.
 std::string_view name_of(v1::Verdict::Kind kind);

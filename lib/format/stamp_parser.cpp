@@ -18,7 +18,7 @@ constexpr absl::Duration kAcrossNewYear = absl::Hours(24 * 61);
 
 std::optional<int> offset_seconds(const std::string& text) {
   static const RE2 kOffset(
-      R"((?i)(?:Z|UTC|GMT)?\s*(?:([-+])(\d\d?)(?::?([0-5]\d))?)?(?:\s+(?:UTC|GMT|\(.*\)))?)");
+      R"((?i)(?:Z|UTC|GMT)?\s*(?:([-+])(\d\d?)(?::?([0-5]\d))?(?:\s+[A-Z]{2,5}|\[[\w/+-]+\])?)?(?:\s+(?:UTC|GMT|\(.*\)))?)");
   std::string sign;
   std::string hours;
   std::string minutes;
@@ -103,7 +103,8 @@ std::string flaw_of_format(const std::string& format) {
   if (const size_t other = letters.find_first_not_of("YymbBhdeaAHIpMSszTnt%"); other != std::string::npos)
     return fmt::format("%{} is not read; spell the time with %Y %y %m %b %d %H %I %p %M %S %z, or %s",
                        printable(letters.substr(other, 1)));
-  if (has("s")) return {};
+  if (has("s"))
+    return letters == "s" ? "" : "%s counts seconds from 1970 and stands alone; those of a minute are %S";
   if (has("I") != has("p")) return "%I and %p go together; hours up to 23 are %H";
   for (const auto& [any, part] :
        {std::pair("mbBh", "month (%m)"), {"de", "day (%d)"}, {"HI", "hour (%H)"}, {"M", "minute (%M)"}}) {
@@ -130,6 +131,11 @@ std::optional<Duration> take_seconds(std::string_view& text) {
   return seconds;
 }
 
+StampStyle with_epoch_seconds_as_numbers(StampStyle style) {
+  if (style.format != "%s" && style.format != "%s.%f") return style;
+  return {kSecond, {}, style.zone};
+}
+
 Instant checked(absl::Time time, std::string_view text) {
   const Instant instant{absl::ToUnixNanos(time)};
   if (!in_range(instant))
@@ -145,7 +151,7 @@ std::string checked_time_zone(const std::string& name) {
 }
 
 StampParser::StampParser(StampStyle style)
-    : style_(std::move(style)),
+    : style_(with_epoch_seconds_as_numbers(std::move(style))),
       plain_numbers_(style_.format.empty()),
       largest_number_(kLastInstant.ns / style_.unit.ns) {
   static const RE2 kOffset(R"(%(?:E\*?|:+)?z|%s)");
@@ -156,6 +162,9 @@ StampParser::StampParser(StampStyle style)
   format_ = absl::StrReplaceAll(style_.format, {{"%%", "%%"},
                                                 {"%S.%f", "%E*S"},
                                                 {"%S,%f", "%E*S"},
+                                                {"%S.%fZ", "%E*S%Ez"},
+                                                {"%SZ", "%E*S%Ez"},
+                                                {"%TZ", "%H:%M:%E*S%Ez"},
                                                 {"%S", "%E*S"},
                                                 {"%T", "%H:%M:%E*S"},
                                                 {"%R", "%H:%M"},
@@ -209,7 +218,7 @@ Instant StampParser::parse_rfc3339(std::string_view text) const {
 }
 
 Instant StampParser::parse_formatted(std::string_view text, std::optional<Instant> near) const {
-  static const RE2 kDecimalComma(R"((:\d\d),(\d))");
+  static const RE2 kDecimalComma(R"(((?::|\d{4})\d\d),(\d))");
   std::string input(text);
   if (input.find(',') != std::string::npos) RE2::Replace(&input, kDecimalComma, R"(\1.\2)");
   const auto read = [&](int64_t year) -> std::optional<absl::Time> {
@@ -264,8 +273,8 @@ Instant StampParser::parse_spelled(std::string_view text) const {
   if (!day || civil.month() != day->month || civil.day() != day->day || !hour_fits || minute > 59 ||
       second > 60) {
     throw InputError(quote(text) +
-                     " is not a time; write a number or RFC 3339, as in 2026-03-01T09:30:00.125Z, or give "
-                     "`check` a --time-format");
+                     " is not a time; write a number or RFC 3339, as in 2026-03-01T09:30:00.125Z, or name "
+                     "its format in a rule's `time_format` or `check --time-format`");
   }
   // A leap second is held at its end, so that the stamps after it do not go back.
   if (second == 60) fraction.clear();

@@ -126,13 +126,26 @@ void TraceCheck::start_if_origin_is_known(bool at_end) {
   std::optional<Instant> origin = config_.origin ? config_.origin : earliest_event_;
   if (!origin && at_end) origin = earliest_heartbeat_;
   if (!origin) return;
+  std::vector<HostId> may_come_earlier;
   for (HostId host = 0; host < config_.hosts->size() && !at_end && !config_.origin; ++host) {
     const Host& declared = (*config_.hosts)[host];
-    const bool may_come_earlier = monitor_.progress(host).watermark() < *origin + declared.skew - kNanosecond;
-    if (may_come_earlier && !declared.actions.empty()) return;
+    if (monitor_.progress(host).watermark() < *origin + declared.skew - kNanosecond &&
+        !declared.actions.empty())
+      may_come_earlier.push_back(host);
   }
-  monitor_.start(*origin);
-  started_ = true;
+  started_ = may_come_earlier.empty();
+  for (const std::unique_ptr<PropertyMonitor>& monitor : monitor_.properties()) {
+    // To a property that just waits for its first event, any origin before that one is the same.
+    const Property& property = monitor->property();
+    const bool just_waits =
+        !property.times_its_start() && !property.fate(property.automaton().initial).undecided.empty();
+    const bool hears_all =
+        std::none_of(property.listened().begin(), property.listened().end(), [&](HostId host) {
+          return std::binary_search(may_come_earlier.begin(), may_come_earlier.end(), host);
+        });
+    if (!monitor->origin() && (started_ || (just_waits && hears_all)))
+      monitor->start(*origin, Run::Beginning::kClean);
+  }
 }
 
 void TraceCheck::advance(bool at_end) {

@@ -1,6 +1,5 @@
 #include "format/uppaal.h"
 
-#include <absl/strings/match.h>
 #include <absl/strings/str_split.h>
 #include <fmt/core.h>
 #include <re2/re2.h>
@@ -19,7 +18,8 @@ namespace {
 
 std::string code_of(const pugi::xml_node& node) {
   static const RE2 kComment(R"((?s)/\*.*?\*/|//[^\n]*)");
-  std::string code = node.text().get();
+  std::string code;
+  for (const pugi::xml_node& piece : node.children()) code += piece.value();
   RE2::GlobalReplace(&code, kComment, " ");
   return std::string(trimmed(code));
 }
@@ -44,14 +44,14 @@ class TemplateReader {
 
   Automaton read(std::string_view name) {
     pugi::xml_document document;
-    const pugi::xml_parse_result parsed =
-        document.load_buffer(xml_.data(), xml_.size(), pugi::parse_default, pugi::encoding_utf8);
+    const pugi::xml_parse_result parsed = document.load_buffer(
+        xml_.data(), xml_.size(), pugi::parse_default | pugi::parse_ws_pcdata, pugi::encoding_utf8);
     if (!parsed) source_at(parsed.offset).fail(std::string("not valid XML: ") + parsed.description());
     const pugi::xml_node model = document.child("nta");
     if (model.empty()) Source{path_}.fail("not a UPPAAL model: it has no <nta> element");
     const pugi::xml_node chosen = find_template(model, name);
-    declare(code_of(model.child("declaration")));
-    declare(code_of(chosen.child("declaration")));
+    declare(model.child("declaration"));
+    declare(chosen.child("declaration"));
     if (!code_of(chosen.child("parameter")).empty()) refuse(chosen.child("parameter"), "template parameters");
     if (!chosen.child("branchpoint").empty()) refuse(chosen.child("branchpoint"), "branch points");
     for (const pugi::xml_node& location : chosen.children("location")) read_location(location);
@@ -92,7 +92,7 @@ class TemplateReader {
   }
 
   // Notes clocks and constants. Whatever else is declared counts as a variable.
-  void declare(std::string code) {
+  void declare(const pugi::xml_node& declarations) {
     static const RE2 kInnermostBlock(R"(\{[^{}]*\})");
     static const RE2 kInnermostBrackets(R"(\[[^\[\]]*\])");
     static const RE2 kFunction(R"(\([^()]*\)\s*#)");
@@ -100,6 +100,7 @@ class TemplateReader {
     static const RE2 kNumber(R"(-?[\d.]+)");
     static const RE2 kClock(R"(^clock\b)");
     static const RE2 kConstant(R"(^const\b)");
+    std::string code = code_of(declarations);
     // Bodies, lists and sizes declare nothing, and their commas and semicolons would mislead.
     while (RE2::GlobalReplace(&code, kInnermostBlock, "#") +
                RE2::GlobalReplace(&code, kInnermostBrackets, "$") >
@@ -114,6 +115,8 @@ class TemplateReader {
         constants_.erase(name);
         variables_.erase(name);
         if (RE2::PartialMatch(statement, kClock)) {
+          if (!value.empty() && value != "0")
+            source_of(declarations).fail("a clock's initial value cannot be monitored; clocks start at 0");
           declared_clocks_.insert(name);
         } else if (RE2::PartialMatch(statement, kConstant) && RE2::FullMatch(value, kNumber)) {
           constants_[name] = value;
@@ -124,7 +127,8 @@ class TemplateReader {
     }
   }
 
-  // MoniTAal's own models do not always declare their clocks, so only what looks like a slip is refused.
+  // MoniTAal's own models do not always declare their clocks. Where none is declared, any that is read
+  // passes.
   void check_undeclared_clocks() const {
     ClockSet read = 0;
     for (const Deadline& deadline : automaton_.deadlines) read |= only(deadline.after.right);
@@ -132,12 +136,8 @@ class TemplateReader {
       for (const Constraint& bound : edge.when) read |= only(bound.left) | only(bound.right);
     }
     for (const auto& [name, source] : first_uses_) {
-      const auto differs_in_case = [&, &used = name](const std::string& other) {
-        return absl::EqualsIgnoreCase(used, other);
-      };
-      if (declared_clocks_.contains(name)) continue;
-      if (!contains(read, automaton_.clock_named(name)) ||
-          std::any_of(declared_clocks_.begin(), declared_clocks_.end(), differs_in_case)) {
+      if (declared_clocks_.empty() ? !contains(read, automaton_.clock_named(name))
+                                   : !declared_clocks_.contains(name)) {
         source.fail("unknown clock " + quote(name) +
                     suggest(name, {declared_clocks_.begin(), declared_clocks_.end()}));
       }
@@ -153,7 +153,8 @@ class TemplateReader {
     re2::StringPiece rest(code);
     std::string resolved;
     for (std::string piece; RE2::Consume(&rest, kPiece, &piece); resolved += piece) {
-      if (variables_.contains(piece)) refuse(label, "integer variables, such as " + quote(piece) + ",");
+      if (variables_.contains(piece))
+        refuse(label, "integer variables and computed constants, such as " + quote(piece) + ",");
       if (const auto constant = constants_.find(piece); constant != constants_.end()) {
         piece = constant->second;
       } else if (RE2::FullMatch(piece, kName) && !kWords.contains(piece) &&

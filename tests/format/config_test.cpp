@@ -76,6 +76,8 @@ TEST(Config, WhatCannotHappenIsOnlyAWarning) {
               ElementsAre("f:16: the location \"idle\" cannot be reached"));
   EXPECT_THAT(two_hosts(std::string(kResponse) + "per_key = true\nexpected_keys = [\"k\"]").warnings(),
               ElementsAre(HasSubstr("has no effect")));
+  EXPECT_THAT(parse_config(changed("satisfied", "idel"), "f").warnings(),
+              testing::Contains(HasSubstr(R"(nothing leaves the location "idel"; did you mean "idle"?)")));
   EXPECT_THAT(two_hosts(kWrittenOut).warnings(), ElementsAre());
 }
 
@@ -97,14 +99,14 @@ edges = [
   EXPECT_THAT(refusal_of([&] { two_hosts(crawl); }), HasSubstr("too large to analyse"));
 }
 
-constexpr const char* kModel = R"(<nta><declaration>const int LIMIT = 30; int n; clock x; // y
+constexpr const char* kModel = R"(<nta><declaration>const int LIMIT = 30; clock x, y; int n; // z
 </declaration><template><name>T</name>
 <location id="0"><name>idle_a</name></location>
 <location id="1"><name>waiting</name><label kind="invariant">x&lt;=LIMIT</label></location><init ref="0"/>
 <transition><source ref="0"/><target ref="1"/><label kind="synchronisation">request!</label>
   <label kind="assignment">x = 0, y := 0</label></transition>
 <transition><source ref="1"/><target ref="0"/><label kind="synchronisation">reply?</label>
-  <label kind="guard">x&gt;=2, y>0 and (5 > x - y)</label></transition>
+  <label kind="guard">x&gt;=2<!-- ms -->, y>0 and (5 > x - y)</label></transition>
 </template></nta>)";
 
 Automaton template_with(const char* from, const char* to) {
@@ -133,6 +135,8 @@ TEST(Uppaal, RefusesByNameWhatItCannotMonitor) {
       {"int n;", "typedef int[0,3] count; count y;", "m.xml:6: integer variables"},
       {"int n;", "int a[2] = {1, 2}, y = 0;", "m.xml:6: integer variables"},
       {"int n;", "struct { int a, b; } y;", "m.xml:6: integer variables"},
+      {"clock x,", "clock x = 25,", "a clock's initial value"},
+      {"y>0", "yy>0", R"(m.xml:8: unknown clock "yy")"},
       {"x = 0,", "X = 0,", R"(m.xml:6: unknown clock "X"; did you mean "x"?)"},
       {"x = 0,", "timer = 0,", R"(m.xml:6: unknown clock "timer")"},
       {"y := 0", "y := 5", "m.xml:6: assignments other than"},

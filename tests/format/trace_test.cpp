@@ -45,6 +45,8 @@ TEST(Trace, EveryWayOfSavingItGivesTheSameResult) {
            "action|time\nrequest|19700101T000000.0105Z\nreply|Jan 1, 1970 1:00:01.5 AM +0100\n",
            "time,action\n10.5,request\n\xEF\xBB\xBFtime,action\n1500,reply",
            "@10.5 request\n\xEF\xBB\xBF@1500 reply",
+           "time,action,key,host\n10.5,request,k,api\ntime,action,host,key\n1500,reply,worker,k",
+           "time,action,note\n10.5,request,\"a\nretry 2, then, b\"\n1970-01-01 01:00:01.5 +0100 CET,reply",
            "@10.5 request\n@20\n@1500 reply\n",
            "@10.5 api/request @1500 @1500 reply",
        }) {
@@ -79,6 +81,7 @@ TEST(Trace, ABadOrAmbiguousLineHasItsPlaceAndCause) {
       {"time,action,key\n1,request,\"open", "never closed"},
       {"time,action,note\n1,request,\"6 inch\n2,reply,ok\n3,request,\"x\" y",
        "trace:3: this row lies inside a quoted field"},
+      {"time,action,note,x\n1,request,\"6 inch\n2,reply\n3,request,7\"", "trace:3: this row lies inside"},
       {"time,host,action\n1,api,request\n2,worker", "trace:3: the row ends before its action"},
       {"time,action,key\n1,request,1.23457E+17", "export the column as text"},
       {"time,action\n1970-01-01 09:30:00-125,request", "the zone \"-125\""},
@@ -111,6 +114,22 @@ TEST(Trace, WithoutAnOriginItStartsAtTheEarliestEvent) {
   Config config = two_hosts("pattern = \"recurrence\"\naction = \"request\"\nwithin = \"30ms\"");
   config.origin.reset();
   EXPECT_EQ(Checked(config, {"@500 request", "@100 reply"}).text(), "false@129");
+}
+
+TEST(Trace, ASilentHostThatNothingListensToHoldsNothingBack) {
+  Config config = two_hosts(std::string(kResponse) + "[[host]]\nname = 'zed'\nskew = '0s'\nactions = ['z']");
+  config.origin.reset();
+  std::string trace;
+  for (int date = 0; date < 100'000; date += 10)
+    trace += "@" + std::to_string(date) + (date % 20 == 0 ? " request\n" : " reply\n");
+  RuleCounts counts;
+  std::vector<TraceReader> files;
+  files.emplace_back(LineReader::of_text("trace", trace), config, TraceOptions{}, counts);
+  TraceCheck check(config, {}, [](const Verdict&) {});
+  size_t most_queued = 0;
+  check.run(files,
+            [&] { most_queued = std::max(most_queued, check.monitor().properties()[0]->queued_events(0)); });
+  EXPECT_LT(most_queued, 10U);
 }
 
 TEST(Trace, RulesReadLogsAndCountTheirMatches) {
@@ -151,13 +170,17 @@ TEST(Stamps, AFormatIsReadInFullOrRefused) {
     return to_text(StampParser({kSecond, format, "UTC"}).parse(text));
   };
   EXPECT_EQ(read("%Y%m%d%H%M%S", "20260301213000"), "2026-03-01T21:30:00Z");
+  EXPECT_EQ(read("%Y%m%d %H%M%S,%f", "20260301 213000,25"), "2026-03-01T21:30:00.250Z");
+  EXPECT_EQ(read("%s", "1.25"), "1970-01-01T00:00:01.250Z");
+  EXPECT_EQ(StampParser({kSecond, "%FT%TZ", "Europe/Paris"}).parse("1970-01-01T00:00:00Z"), Instant{});
   EXPECT_EQ(read("%D %r", "03/01/26 09:30:00.5 PM"), "2026-03-01T21:30:00.500Z");
   EXPECT_EQ(read("%a %e %B %Y %T %z", "Sun 1 March 2026 22:30:00 +0100"), "2026-03-01T21:30:00Z");
   for (const auto& flawed : {std::pair("%Y-%j %T", "%j is not read"),
                              {"%F %T %p", "%I and %p"},
                              {"%F %I:%M:%S", "%I and %p"},
                              {"%Y-%M-%d %T", "no month"},
-                             {"%F", "no hour"}}) {
+                             {"%F", "no hour"},
+                             {"%F %H:%M:%s", "stands alone"}}) {
     EXPECT_THAT(refusal_of([&] { read(flawed.first, ""); }), HasSubstr(flawed.second));
   }
 }
