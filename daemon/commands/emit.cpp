@@ -16,13 +16,15 @@ namespace {
 // Up to this, reaching the daemon is part of the delay that the skew covers.
 constexpr Duration kUsualHandshake = 100 * kMillisecond;
 
-// An event that had to wait for the daemon keeps its date, unless monitoring only began meanwhile.
-Duration happened_at(Duration invoked, const v1::Description& daemon) {
+// An event that had to wait for the daemon keeps its date, unless monitoring only began meanwhile. Then
+// the record lacks it at its true date, which is a gap.
+Duration happened_at(Duration invoked, const v1::Description& daemon, LineFeeder& feeder) {
   const Duration now = steady_now();
   if (now - invoked <= kUsualHandshake || daemon.replay()) return now;
   if (now - invoked <= Duration{daemon.monitored_for_ns()}) return invoked;
   warn("monitoring began after this command did, so the event is dated " +
        to_text((now - invoked).ns / kMillisecond.ns * kMillisecond) + " late");
+  feeder.admit_loss(now - invoked);
   return now;
 }
 
@@ -75,14 +77,14 @@ int emit_command(const EmitArguments& arguments) {
   const StampStyle style{{daemon.time_unit_ns()}, {}, daemon.time_zone()};
   LineFeeder feeder(arguments.directory, daemon, {}, arguments.json);
   if (arguments.from_stdin) {
-    feed_stdin(feeder, style, happened_at(invoked, daemon));
+    feed_stdin(feeder, style, happened_at(invoked, daemon, feeder));
   } else {
     TraceLine line{{}, arguments.action, arguments.key, std::nullopt};
     if (!arguments.time.empty()) {
       line.stamp = read_flag("--time", arguments.time,
                              [&](const std::string& text) { return StampParser(style).parse(text); });
     }
-    feeder.add(line, {}, line.stamp ? invoked : happened_at(invoked, daemon));
+    feeder.add(line, {}, line.stamp ? invoked : happened_at(invoked, daemon, feeder));
   }
   feeder.send(false);
   while (!feeder.is_idle()) feeder.wait_impatiently();

@@ -37,17 +37,21 @@ std::string session_of(const std::string& path) {
 
 // Two followers with one session would pass for each other's retries. A socket's abstract name is a lock
 // that needs no writable folder, and ends with the process.
-FileDescriptor claim(const std::string& path, const std::string& directory) {
-  sockaddr_un address{AF_UNIX, {}};
-  const std::string name = fmt::format(
-      "skewmon {:016x} {}", stable_hash(std::filesystem::canonical(directory).string()), session_of(path));
-  name.copy(&address.sun_path[1], sizeof(address.sun_path) - 1);
-  FileDescriptor lock(socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0));
-  if (bind(lock.get(), reinterpret_cast<const sockaddr*>(&address), sizeof(address)) == 0) return lock;
-  throw InputError(errno == EADDRINUSE
-                       ? printable(path) +
-                             " is already followed for this daemon; stop the other follower first"
-                       : "cannot claim " + printable(path) + ": " + last_os_error());
+std::vector<FileDescriptor> claim(const std::string& path, const std::string& directory) {
+  std::vector<FileDescriptor> locks;
+  for (const std::string& session :
+       std::set{session_of(path), session_of(std::filesystem::weakly_canonical(path))}) {
+    sockaddr_un address{AF_UNIX, {}};
+    fmt::format("skewmon {:016x} {}", stable_hash(std::filesystem::canonical(directory).string()), session)
+        .copy(&address.sun_path[1], sizeof(address.sun_path) - 1);
+    const FileDescriptor& lock = locks.emplace_back(socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0));
+    if (bind(lock.get(), reinterpret_cast<const sockaddr*>(&address), sizeof(address)) == 0) continue;
+    throw InputError(errno == EADDRINUSE
+                         ? printable(path) +
+                               " is already followed for this daemon; stop the other follower first"
+                         : "cannot claim " + printable(path) + ": " + last_os_error());
+  }
+  return locks;
 }
 
 Instant wall_now() { return {absl::GetCurrentTimeNanos()}; }
@@ -75,7 +79,11 @@ class Follower {
       more = read_line();
       if (feeder_.is_full()) feeder_.send(true, file_.bookmark());
     }
-    feeder_.send(false, file_.bookmark());
+    // The bookmark moves on to a new file even with no event, as the old one may soon be gone.
+    if (feeder_.has_news() || (bookmarked_ != file_.identity() && feeder_.has_room())) {
+      feeder_.send(false, file_.bookmark());
+      bookmarked_ = file_.identity();
+    }
     return more && feeder_.has_room();
   }
 
@@ -96,21 +104,34 @@ class Follower {
       const std::optional<std::string_view> text = file_.next();
       if (const std::optional<Instant> since = file_.take_loss())
         feeder_.admit_loss(wall_now() - *since + lateness());
-      if (!text) return false;
+      if (!text) {
+        leave_the_past();
+        return false;
+      }
       if (!daemon_.replay()) counts_.last_stamp = wall_now();
       source = file_.source();
       TraceLine line;
       if (!parser_->parse(*text, line) || line.action.empty()) return true;
-      if (is_foreign(line) || line.stamp < monitored_from_) {
+      const bool is_past = line.stamp < monitored_from_;
+      if (is_past) has_unread_line_ = false;
+      if (!is_past) leave_the_past();
+      if (is_past || is_foreign(line)) {
         ++passed_over_;
       } else {
         feeder_.add(line, source, steady_now());
       }
     } catch (const InputError& error) {
       feeder_.refuse(source, error.what());
-      feeder_.admit_loss(lateness());
+      has_unread_line_ = true;
+      if (!is_in_the_past_) leave_the_past();
     }
     return true;
+  }
+
+  // An unreadable line is a gap, unless a later one shows that it is from before monitoring began.
+  void leave_the_past() {
+    is_in_the_past_ = false;
+    if (std::exchange(has_unread_line_, false)) feeder_.admit_loss(lateness());
   }
 
   // A log may hold the lines of several hosts. Each host's own follower takes its share.
@@ -121,7 +142,7 @@ class Follower {
                         [&](ActionId id) { return (*hosts_)[hosts_->owner(id)].name == daemon_.host(); });
   }
 
-  FileDescriptor claim_;
+  std::vector<FileDescriptor> claim_;
   RuleCounts& counts_;
   v1::Description daemon_;
   std::shared_ptr<const Hosts> hosts_;
@@ -130,6 +151,9 @@ class Follower {
   LineFeeder feeder_;
   std::optional<Instant> monitored_from_;
   uint64_t passed_over_ = 0;
+  uint64_t bookmarked_ = 0;
+  bool is_in_the_past_ = true;
+  bool has_unread_line_ = false;
 };
 
 }  // namespace

@@ -4,8 +4,8 @@
 #include <fmt/core.h>
 #include <sys/stat.h>
 
+#include <algorithm>
 #include <filesystem>
-#include <set>
 #include <sstream>
 
 #include "base/hash.h"
@@ -16,6 +16,7 @@ namespace skewmon::internal {
 namespace {
 
 constexpr size_t kTailBytes = 256;
+constexpr Duration kLongestPause = 100 * kMillisecond;
 
 std::optional<struct stat> status_of(const std::string& path) {
   struct stat status {};
@@ -26,20 +27,20 @@ Instant last_write(const struct stat& status) {
   return Instant{status.st_mtim.tv_nsec} + status.st_mtim.tv_sec * kSecond;
 }
 
-// Compressing an old rotation gives it a new date.
-bool is_archive(const std::filesystem::path& path) {
-  static const std::set<std::string> kEndings{".gz", ".bz2", ".xz", ".zst", ".zip"};
-  return kEndings.contains(path.extension());
-}
-
-// Where a file has gone, if it was renamed within its folder.
-std::optional<std::string> find_by_inode(const std::string& near, ino_t inode) {
+// The plain files in the log's folder that were written at `since` or later.
+std::vector<std::pair<std::filesystem::path, struct stat>> neighbours(const std::string& path,
+                                                                      Instant since) {
+  const std::filesystem::path log = std::filesystem::absolute(path);
+  std::vector<std::pair<std::filesystem::path, struct stat>> found;
   std::error_code ignored;
-  for (const auto& entry :
-       std::filesystem::directory_iterator(std::filesystem::absolute(near).parent_path(), ignored)) {
-    if (const auto status = status_of(entry.path()); status && status->st_ino == inode) return entry.path();
+  for (const auto& entry : std::filesystem::directory_iterator(log.parent_path(), ignored)) {
+    const auto status = status_of(entry.path());
+    if (status && S_ISREG(status->st_mode) && entry.path() != log && last_write(*status) >= since &&
+        access(entry.path().c_str(), R_OK) == 0) {
+      found.emplace_back(entry.path(), *status);
+    }
   }
-  return std::nullopt;
+  return found;
 }
 
 }  // namespace
@@ -63,49 +64,73 @@ void GrowingFile::open(const std::string& path) {
     throw std::runtime_error(printable(path) + " is not a plain file, so it cannot be followed");
   inode_ = status.st_ino;
   offset_ = 0;
-  written_ = {};
+  lines_hash_ = 0;
+  ++files_opened_;
   tail_.clear();
   lines_.emplace(printable(path), [this](char* into, size_t size) { return read(into, size); });
 }
 
 void GrowingFile::resume(const std::string& bookmark) {
   ino_t inode = 0;
-  uint64_t first_line_hash = 0;
+  uint64_t lines_hash = 0;
   size_t line = 0;
   Instant written;
-  std::istringstream(bookmark) >> inode >> first_line_hash >> line >> written.ns;
-  const auto current = status_of(path_);
-  if (const std::optional<std::string> path =
-          current && current->st_ino == inode ? path_ : find_by_inode(path_, inode))
-    open(*path);
-  for (bool more = lines_.has_value(); more && source().line < line;) {
-    try {
-      const std::optional<std::string_view> text = lines_->next();
-      if (text && source().line == 1) first_line_hash_ = stable_hash(*text);
-      more = text && first_line_hash_ == first_line_hash;
-    } catch (const InputError&) {
-      continue;  // it was reported when it was first read
-    }
-  }
+  std::istringstream(bookmark) >> inode >> lines_hash >> line >> written.ns;
+  // The file is known by its lines, wherever rotation has moved or copied it.
+  auto files = neighbours(path_, written);
+  if (const auto current = status_of(path_)) files.emplace_back(path_, *current);
+  std::stable_partition(files.begin(), files.end(),
+                        [&](const auto& file) { return file.second.st_ino == inode; });
+  const bool found = std::any_of(files.begin(), files.end(), [&](const auto& file) {
+    if (line == 0 && file.second.st_ino != inode) return false;
+    open(file.first);
+    return lines_ && skip_lines(line) && lines_hash_ == lines_hash;
+  });
   written_ = written;
-  if (lines_ && source().line == line && first_line_hash_ == first_line_hash) return;
+  was_away_ = true;
+  if (found && line == 0) look_for_skipped_file();
+  if (found) return;
   note_loss();
   lines_.reset();
 }
 
-// Rotation leaves files named after the log. One that was written since the last read, and is neither the
-// file just finished nor a copy of what was read of it, holds lines that were missed.
-void GrowingFile::look_for_unread_rotations() {
-  const std::filesystem::path log = std::filesystem::absolute(path_);
-  const bool truncated = was_truncated();
-  std::error_code ignored;
-  for (const auto& entry : std::filesystem::directory_iterator(log.parent_path(), ignored)) {
-    const auto status = status_of(entry.path());
-    if (!status || entry.path() == log || status->st_ino == inode_ || last_write(*status) <= written_ ||
-        is_archive(entry.path()) || !entry.path().filename().string().starts_with(log.filename().string())) {
-      continue;
+bool GrowingFile::skip_lines(size_t count) {
+  while (lines_ && lines_->line_number() < count) {
+    const size_t before = lines_->line_number();
+    try {
+      if (!next_in_file()) return false;
+    } catch (const InputError&) {
+      // A line that is too long was reported when it was first read.
+      if (lines_->line_number() == before) return false;
     }
-    if (status->st_size > (truncated ? offset_ : 0)) return note_loss();
+  }
+  return true;
+}
+
+std::optional<std::string_view> GrowingFile::next_in_file() {
+  const std::optional<std::string_view> line = lines_ ? lines_->next() : std::nullopt;
+  if (line) lines_hash_ = lines_hash_ * 31 + stable_hash(*line);
+  return line;
+}
+
+// Rotation by truncating makes a copy first, which has the lines that were written since the last read.
+bool GrowingFile::move_to_copy() {
+  for (const auto& [path, status] : neighbours(path_, written_)) {
+    FileDescriptor copy(::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
+    if (!has_tail(copy)) continue;
+    file_ = std::move(copy);
+    inode_ = status.st_ino;
+    return true;
+  }
+  return false;
+}
+
+// While nobody looked, the log may have been rotated twice.
+void GrowingFile::look_for_skipped_file() {
+  const std::string stem = std::filesystem::path(path_).stem();
+  for (const auto& [path, status] : neighbours(path_, written_ + kNanosecond)) {
+    if (status.st_ino != inode_ && status.st_size > 0 && path.filename().string().starts_with(stem))
+      return note_loss();
   }
 }
 
@@ -118,18 +143,21 @@ std::optional<std::string_view> GrowingFile::next() {
   for (;;) {
     if (!lines_) open(path_);
     if (!lines_) return std::nullopt;
-    if (const std::optional<std::string_view> line = lines_->next()) {
-      if (lines_->line_number() == 1) first_line_hash_ = stable_hash(*line);
-      return line;
-    }
+    if (const std::optional<std::string_view> line = next_in_file()) return line;
+    const Duration now = steady_now();
+    was_away_ |= now - std::exchange(caught_up_at_, now) > kLongestPause;
+    if (lines_->at_end() && was_away_) look_for_skipped_file();
+    was_away_ = false;
     if (!lines_->at_end()) return std::nullopt;
-    look_for_unread_rotations();
     lines_.reset();
   }
 }
 
 std::optional<size_t> GrowingFile::read(char* into, size_t size) {
-  if (was_truncated()) return 0;
+  if (!has_tail(file_) && !move_to_copy()) {
+    note_loss();
+    return 0;
+  }
   // Asked first, so that whatever the writer put in the old file before it moved on is still read.
   const bool replaced = was_replaced();
   struct stat status {};
@@ -146,10 +174,10 @@ std::optional<size_t> GrowingFile::read(char* into, size_t size) {
   return chunk.size();
 }
 
-bool GrowingFile::was_truncated() const {
+bool GrowingFile::has_tail(const FileDescriptor& file) const {
   std::string now(tail_.size(), 0);
   const auto size = static_cast<ssize_t>(now.size());
-  return pread(file_.get(), now.data(), now.size(), offset_ - size) != size || now != tail_;
+  return pread(file.get(), now.data(), now.size(), offset_ - size) == size && now == tail_;
 }
 
 // The writer keeps to the renamed file until it is told to move, which the first byte in the new one shows.
@@ -159,7 +187,7 @@ bool GrowingFile::was_replaced() const {
 }
 
 std::string GrowingFile::bookmark() const {
-  return lines_ ? fmt::format("{} {} {} {}", inode_, first_line_hash_, source().line, written_.ns) : "";
+  return lines_ ? fmt::format("{} {} {} {}", inode_, lines_hash_, source().line, written_.ns) : "";
 }
 
 }  // namespace skewmon::internal

@@ -7,6 +7,7 @@
 #include "commands/commands.h"
 #include "format/config.h"
 #include "server/keys.h"
+#include "server/network_rules.h"
 #include "terminal.h"
 
 namespace skewmon::internal {
@@ -31,6 +32,8 @@ std::vector<NewHost> parse_hosts(const std::vector<std::string>& words) {
       throw InputError(quote(word) +
                        " does not name a host; write NAME or NAME=ADDRESS[:PORT], as in api=10.0.0.1");
     }
+    if (machine == "0.0.0.0" || machine == "[::]")
+      throw InputError(quote(word) + " is no address that a peer can reach; give the machine's own");
     const std::string prefix = "tcp://" + (machine.empty() ? "127.0.0.1" : machine) + ":";
     const auto neighbours = std::count_if(hosts.begin(), hosts.end(),
                                           [&](const NewHost& h) { return h.address.starts_with(prefix); });
@@ -39,6 +42,16 @@ std::vector<NewHost> parse_hosts(const std::vector<std::string>& words) {
                      fmt::format("{:040}", hosts.size())});
   }
   return hosts;
+}
+
+void require_reachable(const std::vector<NewHost>& hosts) {
+  const auto is_local = [](const NewHost& host) { return Endpoint::parse(host.address).is_loopback(); };
+  if (const auto local = std::find_if(hosts.begin(), hosts.end(), is_local);
+      local != hosts.end() && !std::all_of(hosts.begin(), hosts.end(), is_local)) {
+    throw InputError(fmt::format(
+        "host {} would be on loopback, where the other machines cannot reach it; write {}=ADDRESS",
+        quote(local->name), local->name));
+  }
 }
 
 std::string starter_file(const std::vector<NewHost>& hosts) {
@@ -79,6 +92,7 @@ causes = [["request", "reply"]]
 int init_command(const std::string& config, const std::vector<std::string>& hosts) {
   std::vector<NewHost> new_hosts = parse_hosts(hosts);
   parse_config(starter_file(new_hosts), "");
+  require_reachable(new_hosts);
   std::vector<std::string> paths{config};
   for (const NewHost& host : new_hosts) paths.push_back(default_key_file(config, host.name));
   for (const std::string& path : paths) {

@@ -52,7 +52,7 @@ void LineFeeder::admit_loss(Duration age) {
 }
 
 void LineFeeder::send(bool more, const std::string& bookmark) {
-  if (open_.events().empty() && !open_.has_dropped_since_monotonic_ns()) return;
+  if (!has_news() && bookmark.empty()) return;
   const Duration now = steady_now();
   open_.set_sent_monotonic_ns(now.ns);
   for (int index = 0; index < open_.events_size(); ++index) {

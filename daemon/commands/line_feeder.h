@@ -20,7 +20,10 @@ class LineFeeder {
   [[nodiscard]] bool is_full() const { return open_.events_size() >= Pusher::kEventsPerPush; }
   [[nodiscard]] bool has_room() const { return pusher_.has_room(); }
   [[nodiscard]] bool is_idle() const { return pusher_.is_idle(); }
-  // Sends what has been added, if anything.
+  [[nodiscard]] bool has_news() const {
+    return !open_.events().empty() || open_.has_dropped_since_monotonic_ns();
+  }
+  // Sends what has been added. With neither that nor a bookmark, it does nothing.
   void send(bool more, const std::string& bookmark = {});
   // Takes answers for up to `timeout`, or until `wake_fd` is readable.
   void wait(Duration timeout, int wake_fd = -1);

@@ -135,13 +135,16 @@ function sceneOf(entry) {
   scene.drawn = scene.events.slice(skipped);
   scene.zero = scene.drawn[0]?.at ?? scene.at;
   scene.zeroText = scene.drawn[0]?.stamp ?? entry.at;
+  const isShared = (event) => events.some((other) => other.action === event.action && other.host !== event.host);
+  const labelOf = (event) => (isShared(event) ? `${event.host}/${event.action}` : event.action);
   scene.timings = timings.map((timing) => ({
     ...timing,
     until: BigInt(timing.until_ns),
     resets: Object.entries(timing.clocks_ns).map(
         ([clock, value]) => ({label: `${clock} reset`, at: BigInt(timing.from_ns) - BigInt(value)})),
+    earlier: events.filter((_, index) => timing.steps.every((step) => step.event !== index)).map(labelOf),
     steps: timing.steps.filter((step) => step.event < events.length).map(
-        (step) => ({label: events[step.event].action, at: BigInt(step.at_ns), hidden: step.event < skipped})),
+        (step) => ({label: labelOf(events[step.event]), at: BigInt(step.at_ns), hidden: step.event < skipped})),
   }));
   // Only the reason says whether time or an event made the timing fail.
   if (/(: |, )(the deadline .+ passes|time runs out) in /.test(reason)) {
@@ -225,7 +228,7 @@ class Timeline {
                  svg('text', {class: 'over', x: label.middle, y: below, 'text-anchor': 'middle'}, text));
     });
     const start = Math.min(end, ...steps.map((step) => x(step.at)));
-    const ending = timing.outcome === 'fails' ? 'm-5 -5l10 10m0 -10l-10 10' : 'm0 -6v12';
+    const ending = timing.outcome === 'fails' ? 'm-8 -8l16 16m0 -16l-16 16' : 'm0 -6v12';
     const path = svg('path', {class: 'mark', fill: 'none', d: `M${start} ${y}H${end}${ending}`});
     return this.row(`witness ${timing.outcome}`, timing.outcome, 32 + 14 * shelves.rows.length, [path, ...shapes]);
   }
@@ -276,6 +279,7 @@ const MEANINGS = {
 function timingItem(timing, offset) {
   const steps = [...timing.resets, ...timing.steps].map((step) => `${step.label} at ${offset(step.at)}`);
   return html('li', {}, tag(timing.outcome), ` ${timing.outcome === 'undecided' ? 'at' : 'by'} ${offset(timing.until)}`,
+              timing.earlier.length && `, after ${timing.earlier.join(', ')}`,
               `, starting in ${timing.location}, with ${steps.join(', ') || 'no event'}`);
 }
 
@@ -376,7 +380,10 @@ class VerdictList {
     this.rows = this.rows.concat(rows);
     if (this.live) this.top -= this.filtered(this.rows.splice(0, this.rows.length - MOST_LIVE_ROWS)).length;
     this.matching = this.filtered(this.rows);
-    if (!this.selected) this.select(this.matching.at(this.live ? -1 : 0));
+    this.offerProperties([...new Set(rows.map((row) => row.property))].filter(Boolean));
+    const newest = this.matching.at(-1);
+    if (this.following && this.selected !== newest) this.select(newest);
+    else if (!this.selected) this.select(this.live ? newest : this.matching[0]);
     this.draw();
   }
 

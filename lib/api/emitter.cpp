@@ -53,13 +53,14 @@ class Emitter::Impl {
                                static_cast<uint32_t>(key.size())});
     filling_.text.append(action).append(key);
     ++counts_.pending;
+    ++queued_;
     wake(std::move(lock));
     return true;
   }
 
   bool flush(std::chrono::milliseconds timeout) {
     std::unique_lock lock(mutex_);
-    const uint64_t goal = answered_ + counts_.pending;
+    const uint64_t goal = queued_;
     return progress_.wait_for(lock,
                               std::min<std::chrono::milliseconds>(timeout, std::chrono::hours(24 * 365)),
                               [&] { return answered_ >= goal; });
@@ -89,7 +90,10 @@ class Emitter::Impl {
 
   bool lose(uint64_t Counts::*count, std::unique_lock<std::mutex> lock) {
     ++(counts_.*count);
-    if (!filling_.lost_since) filling_.lost_since = internal::steady_now();
+    if (!filling_.lost_since) {
+      filling_.lost_since = internal::steady_now();
+      ++queued_;
+    }
     wake(std::move(lock));
     return false;
   }
@@ -160,7 +164,7 @@ class Emitter::Impl {
     counts_.accepted += events - refused;
     counts_.refused += refused;
     counts_.pending -= events;
-    answered_ += events;
+    answered_ += events + (push.has_dropped_since_monotonic_ns() ? 1 : 0);
     progress_.notify_all();
   }
 
@@ -172,6 +176,7 @@ class Emitter::Impl {
   std::condition_variable progress_;
   Buffer filling_;
   Counts counts_;
+  uint64_t queued_ = 0;  // with the next, events and reports of loss
   uint64_t answered_ = 0;
   bool sleeping_ = false;
   bool stopping_ = false;

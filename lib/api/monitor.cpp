@@ -22,6 +22,7 @@ struct Monitor::Impl {
   internal::Instant origin;
   std::vector<internal::Verdict> found;
   bool told_of_key_limit = false;
+  bool told_of_no_key = false;
 };
 
 Monitor::Monitor(std::string_view toml, std::optional<Time> origin) {
@@ -55,6 +56,8 @@ std::vector<Verdict> Monitor::verdicts() {
     if (property->counts().refused_events > 0 && !std::exchange(impl_->told_of_key_limit, true)) {
       throw internal::InputError(key_limit_notice(*property).message());
     }
+    if (property->counts().keyless_events > 0 && !std::exchange(impl_->told_of_no_key, true))
+      throw internal::InputError(no_key_notice(*property).message());
   }
   std::vector<Verdict> verdicts;
   for (const internal::Verdict& verdict : std::exchange(impl_->found, {})) {

@@ -141,6 +141,9 @@ void Intake::take_live(const v1::Event& event, const v1::Push& push, const std::
           ? Instant{event.stamp_ns()}
           : ago(push.has_sent_monotonic_ns() ? push.sent_monotonic_ns() : now_.steady.ns, event.age_ns());
   if (!blocked.empty()) refuse(happened, blocked);
+  if (push.sent_monotonic_ns() > (now_.steady + kSecond).ns && !event.has_stamp_ns())
+    refuse(clock_,
+           "sent_monotonic_ns lies ahead; read it from CLOCK_MONOTONIC, in the daemon's time namespace");
   const Instant stamp =
       event.has_stamp_ns() ? own_stamp(happened) : date(happened, push.has_sent_monotonic_ns());
   check_after_origin(stamp, skew_, origin_);

@@ -259,14 +259,8 @@ void Monitors::publish(Watched& watched) {
     watched.refusals_told = refused;
     verdicts_.notice(key_limit_notice(monitor));
   }
-  if (monitor.counts().keyless_events > 0 && !std::exchange(watched.keyless_told, true)) {
-    v1::Notice notice;
-    notice.set_kind("no_key");
-    notice.set_property(watched.property->name());
-    notice.set_message("property " + quote(notice.property()) +
-                       " is per key, and cannot use events that have none; give them a key");
-    verdicts_.notice(notice);
-  }
+  if (monitor.counts().keyless_events > 0 && !std::exchange(watched.keyless_told, true))
+    verdicts_.notice(no_key_notice(monitor));
   uint64_t ordinal = monitor.verdict_count() - found_.size();
   for (const Verdict& verdict : found_) {
     if (++ordinal <= watched.stored.published()) continue;
@@ -291,14 +285,19 @@ void Monitors::add_caveats(const Verdict& verdict, const PropertyMonitor& monito
     caveat.set_message(
         fmt::format("the property has seen no event from before {}, when it was started", to_text(origin)));
   }
+  Instant rests_on = verdict.since;
+  if (const std::optional<Instant> horizon = verdict.property->horizon(verdict.since, verdict.at)) {
+    rests_on =
+        std::max({origin, *horizon, verdict.property->automaton().fails_on_its_own ? rests_on : origin});
+  }
   for (const HostId host : verdict.property->listened()) {
     const Stream& stream = *streams_[host];
     stream.gaps().add_caveats(verdict, origin, out);
-    // The run was under way before this host's daemon first was.
+    // What the verdict rests on began before this host's daemon first did.
     const Instant start = Instant{stream.state().first_start_ns()} - (*hosts_)[host].skew;
     const Duration allowed =
-        verdict.since > origin ? Duration{} : kStartedTogether + 2 * verdict.property->largest_skew();
-    if (!replay_ && start - verdict.since > allowed) {
+        rests_on > origin ? Duration{} : kStartedTogether + 2 * verdict.property->largest_skew();
+    if (!replay_ && start - rests_on > allowed) {
       stream.gaps().add_caveat(make_gap(v1::Gap::CAUSE_DOWN, origin, {stream.state().first_start_ns()}), out);
     }
   }

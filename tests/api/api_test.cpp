@@ -87,9 +87,11 @@ TEST_F(Client, KillsLoseAndDoubleNothing) {
 }
 
 TEST_F(Client, ADroppedEventIsAnnounced) {
-  start("--log-level=info");
   Emitter emitter(directory(), {}, 0);
   EXPECT_FALSE(emitter.emit("reply", "k"));
+  EXPECT_FALSE(emitter.flush(milliseconds(0)));
+  start("--log-level=info");
+  EXPECT_TRUE(emitter.flush(kPatience));
   Watcher watcher(directory(), 1);
   Notice notice;
   while (notice.kind != "refused") notice = std::get<Notice>(watcher.next(kPatience).value().body);
@@ -104,7 +106,9 @@ TEST(Embedded, BadInputThrowsAndChangesNothing) {
   EXPECT_THROW(monitor.event("api", "reply", Time(milliseconds(9)), "k"), std::runtime_error);
   EXPECT_THROW(monitor.event("db", "reply", Time(milliseconds(11)), "k"), std::runtime_error);
   EXPECT_TRUE(monitor.verdicts().empty());
+  monitor.event("api", "request", Time(milliseconds(11)));
   monitor.heartbeat("api", Time(milliseconds(51)));
+  EXPECT_THROW(monitor.verdicts(), std::runtime_error) << "an event had no key";
   const std::vector<Verdict> verdicts = monitor.verdicts();
   ASSERT_EQ(verdicts.size(), 2U);
   EXPECT_EQ(verdicts[1].at, Time(milliseconds(45)));

@@ -175,6 +175,22 @@ TEST_F(Daemons, AnAlarmThatAnEventBeforeAHostsFirstStartCouldExcuseIsMarked) {
   }
 }
 
+TEST_F(Daemons, TheTimeFromAnEarlyOriginToTheFirstStartIsAGap) {
+  Config config = live_config(kPrecedence);
+  config.origin = VirtualCluster::kEpoch - 8 * kSecond;
+  begin(config);
+  emit(kWorker, "reply", "soon");
+  pass(11 * kSecond);
+  emit(kWorker, "reply", "later");
+  pass(kSecond);
+  EXPECT_THAT(alarms(kApi), ElementsAre("soon down:api down:worker", "later"));
+}
+
+TEST_F(Daemons, APushTimedByAnotherClockIsRefused) {
+  begin(live_config());
+  EXPECT_THAT(emit(kApi, "request", "k", Duration{} - kMinute), HasSubstr("CLOCK_MONOTONIC"));
+}
+
 TEST_F(Daemons, AHostThatLostItsDirectoryMarksItsOwnVerdictsToo) {
   begin(live_config(kPrecedence));
   pass(3 * kSecond);

@@ -84,6 +84,8 @@ class Errors(ClusterTest):
                                   capture_output=True, text=True, check=True).stdout.split()
         self.assertEqual(completions("d"), ["demo", "draw"])
         self.assertEqual(completions("watch", "--fr"), ["--from", "--from-start"])
+        self.assertEqual(completions("emit", "--rep"), [])
+        self.assertEqual(completions("check", "--format", "w"), ["words"])
 
 
 class Terminal(ClusterTest):

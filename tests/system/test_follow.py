@@ -1,4 +1,5 @@
 """`emit --follow` on logs that grow and rotate."""
+import shutil
 import signal
 import subprocess
 import time
@@ -44,19 +45,23 @@ class Follow(ClusterTest):
         self.write("after-the-rename", rotated)
         self.write("in-the-new-file")
         self.expect_accepted(3)
+        follower.send_signal(signal.SIGSTOP)
+        self.write("only-in-the-copy")
+        shutil.copy(self.log, self.folder / "copied")
         self.log.write_text("")
-        self.write("after-truncation-with-a-longer-line")
-        self.expect_accepted(4)
+        self.write("after-truncation-with-a-line-longer-than-all-that-the-file-held-before-it")
+        follower.send_signal(signal.SIGCONT)
+        self.expect_accepted(5)
         follower.kill()
         follower.wait()
         self.write("while-nobody-followed")
         self.log.rename(self.folder / "access.log.2")
         self.write("and-rotated-again")
         follower = self.follow()
-        self.expect_accepted(6)
+        self.expect_accepted(7)
         follower.send_signal(signal.SIGTERM)
         self.assertEqual(follower.wait(PATIENCE), 0)
-        self.expect_accepted(6)
+        self.expect_accepted(7)
         self.assertNotIn("refused", [entry.get("notice") for entry in self.api.entries()])
 
     def stop_after_one_line(self):
@@ -71,6 +76,13 @@ class Follow(ClusterTest):
         self.write("lost")
         self.log.write_text("")
         self.follow()
+        self.api.wait_for(notice="refused")
+
+    def test_a_truncation_with_no_copy_at_hand_is_a_gap(self):
+        self.begin("1min")
+        self.write("first")
+        self.expect_accepted(1)
+        self.log.write_text("")
         self.api.wait_for(notice="refused")
 
     def test_a_file_rotated_past_unread_is_a_gap(self):
@@ -92,8 +104,10 @@ class Follow(ClusterTest):
         self.write("first")
         self.expect_accepted(1)
         (self.folder / "alias").symlink_to(self.folder)
-        done = skewmon("emit", "--dir", self.api.dir, "--follow", self.folder / "alias" / "access.log", codes=[2])
-        self.assertIn("already followed", done.stderr)
+        (self.folder / "link").symlink_to(self.log)
+        for path in ("alias/access.log", "link"):
+            done = skewmon("emit", "--dir", self.api.dir, "--follow", self.folder / path, codes=[2])
+            self.assertIn("already followed", done.stderr)
 
     def test_a_line_keeps_its_stamp_and_a_late_one_is_refused(self):
         follower = self.begin("2s")

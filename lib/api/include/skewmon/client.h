@@ -47,7 +47,7 @@ class SKEWMON_API Emitter {
   // With your own stamp, which needs `lateness` on the host.
   bool emit_at(Time stamp, std::string_view action, std::string_view key = {});
 
-  // True once every event so far has been accepted or refused.
+  // True once every event so far has been accepted or refused, and the daemon knows of every drop.
   bool flush(std::chrono::milliseconds timeout = std::chrono::seconds(5));
   [[nodiscard]] Counts counts() const;
 

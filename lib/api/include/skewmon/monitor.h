@@ -26,7 +26,8 @@ class SKEWMON_API Monitor {
   void heartbeat(std::string_view host, Time stamp);
 
   // The verdicts that have become known since the last call. Events wait in memory until it is called.
-  // Throws, once, when a property has had to pass over keys for its `max_keys`; later calls go on.
+  // Throws the first time that a per-key property has passed over an event with no key, and the first time
+  // past its `max_keys`. Later calls go on.
   std::vector<Verdict> verdicts();
 
  private:
