@@ -5,9 +5,11 @@ pkg_check_modules(HTTPLIB REQUIRED IMPORTED_TARGET cpp-httplib)
 pkg_check_modules(SYSTEMD REQUIRED IMPORTED_TARGET libsystemd)
 
 # The page goes into the program, so that a report needs no other file.
-foreach(part html css js)
-  file(READ web/page.${part} PAGE_${part})
-  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS web/page.${part})
+foreach(part page.html page.css elements.js timeline.js detail.js list.js page.js)
+  file(READ web/${part} text)
+  string(REGEX REPLACE ".*\\." "" kind ${part})
+  string(APPEND PAGE_${kind} "${text}")
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS web/${part})
 endforeach()
 configure_file(web/page_text.h.in web/page_text.h @ONLY)
 

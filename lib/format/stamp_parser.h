@@ -40,6 +40,10 @@ class StampParser {
   }
 
  private:
+  static std::optional<int> offset_seconds(const std::string& text);
+  static absl::TimeZone load_zone(const std::string& name);
+  static Instant checked(absl::Time time, std::string_view text);
+  void prepare_format();
   [[nodiscard]] Instant parse_any(std::string_view text, std::optional<Instant> near) const;
   [[nodiscard]] Instant parse_formatted(std::string_view text, std::optional<Instant> near) const;
   [[nodiscard]] Instant parse_spelled(std::string_view text) const;

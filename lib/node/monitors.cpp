@@ -20,8 +20,6 @@ constexpr size_t kCheckpointPart = 1U << 20U;
 constexpr uint64_t kBytesPerCheckpoint = 4U << 20U;
 // Work that gives no verdict waits this long for a watermark, so that requests for those that do stand alone.
 constexpr Duration kUnhurried = 50 * kMillisecond;
-// Daemons that are started together are not up at the same instant.
-constexpr Duration kStartedTogether = 2 * kSecond;
 
 std::string record_name(const std::string& property) { return "property/" + property; }
 
@@ -168,26 +166,6 @@ void Monitors::start_if_origin_is_known(Watched& watched) {
   watched.monitor->start(origin_.value_or(earliest.value_or(Instant{})), Run::Beginning::kClean);
 }
 
-// A host whose record begins well after the others' was down until then, or has lost its directory.
-void Monitors::announce_late_starts(Watched& watched) {
-  const std::vector<HostId>& listened = watched.property->listened();
-  const auto start_of = [&](HostId host) { return Instant{streams_[host]->state().first_start_ns()}; };
-  Instant first = kLastInstant;
-  for (const HostId host : listened) {
-    if (!streams_[host]->state().has_first_start_ns()) return;
-    first = std::min(first, start_of(host));
-  }
-  watched.late_starts_told = true;
-  first = std::max(first, watched.monitor->origin().value_or(first));
-  for (const HostId host : listened) {
-    GapLog& gaps = streams_[host]->gaps();
-    if (start_of(host) - first > kStartedTogether + 2 * watched.property->largest_skew() &&
-        !gaps.covers(v1::Gap::CAUSE_DOWN, start_of(host) - kNanosecond)) {
-      gaps.add(make_gap(v1::Gap::CAUSE_DOWN, first, start_of(host)));
-    }
-  }
-}
-
 bool Monitors::has_room(const Input& input, HostId host) const {
   const PropertyMonitor& monitor = *input.watched->monitor;
   return monitor.queued_events(input.index) < kMostQueued ||
@@ -274,33 +252,6 @@ void Monitors::publish(Watched& watched) {
   if (ordinal <= watched.stored.published()) return;
   watched.stored.set_published(ordinal);
   journal_.put(record_name(watched.property->name()), watched.stored.SerializeAsString());
-}
-
-void Monitors::add_caveats(const Verdict& verdict, const PropertyMonitor& monitor, v1::Verdict& out) const {
-  const Instant origin = monitor.origin().value_or(Instant{});
-  if (monitor.began_mid_stream() && !verdict.property->automaton().fails_on_its_own &&
-      verdict.depends_on(kFirstInstant, origin)) {
-    v1::Caveat& caveat = *out.add_caveats();
-    caveat.set_kind("started");
-    caveat.set_message(
-        fmt::format("the property has seen no event from before {}, when it was started", to_text(origin)));
-  }
-  Instant rests_on = verdict.since;
-  if (const std::optional<Instant> horizon = verdict.property->horizon(verdict.since, verdict.at)) {
-    rests_on =
-        std::max({origin, *horizon, verdict.property->automaton().fails_on_its_own ? rests_on : origin});
-  }
-  for (const HostId host : verdict.property->listened()) {
-    const Stream& stream = *streams_[host];
-    stream.gaps().add_caveats(verdict, origin, out);
-    // What the verdict rests on began before this host's daemon first did.
-    const Instant start = Instant{stream.state().first_start_ns()} - (*hosts_)[host].skew;
-    const Duration allowed =
-        rests_on > origin ? Duration{} : kStartedTogether + 2 * verdict.property->largest_skew();
-    if (!replay_ && start - rests_on > allowed) {
-      stream.gaps().add_caveat(make_gap(v1::Gap::CAUSE_DOWN, origin, {stream.state().first_start_ns()}), out);
-    }
-  }
 }
 
 bool Monitors::wants_checkpoint(uint64_t most_unsaved_bytes) const {

@@ -65,4 +65,9 @@ class Zone {
   Cells cells_;
 };
 
+inline bool meets_any(const Zone& zone, const std::vector<Guard>& guards) {
+  return std::any_of(guards.begin(), guards.end(),
+                     [&](const Guard& guard) { return Zone(zone).constrain(guard); });
+}
+
 }  // namespace skewmon::internal
