@@ -1,3 +1,4 @@
+#include <absl/functional/function_ref.h>
 #include <poll.h>
 
 #include "base/text.h"
@@ -37,11 +38,13 @@ std::optional<size_t> read_stdin_if_ready(char* into, size_t size) {
   throw std::runtime_error("cannot read standard input: " + last_os_error());
 }
 
-void feed_stdin(LineFeeder& feeder, const StampStyle& style, std::optional<Duration> first_read_at) {
+// Lines that are there at the first read have waited with the command.
+void feed_stdin(LineFeeder& feeder, const StampStyle& style, absl::FunctionRef<Duration()> date_of_waiting) {
   Duration read_at;
+  bool is_first_read = true;
   LineReader lines("standard input", [&](char* into, size_t size) {
     const std::optional<size_t> count = read_stdin_if_ready(into, size);
-    read_at = std::exchange(first_read_at, std::nullopt).value_or(steady_now());
+    read_at = std::exchange(is_first_read, false) && count > 0U ? date_of_waiting() : steady_now();
     return count;
   });
   const std::unique_ptr<LineParser> parser = json_parser(style);
@@ -77,7 +80,7 @@ int emit_command(const EmitArguments& arguments) {
   const StampStyle style{{daemon.time_unit_ns()}, {}, daemon.time_zone()};
   LineFeeder feeder(arguments.directory, daemon, {}, arguments.json);
   if (arguments.from_stdin) {
-    feed_stdin(feeder, style, happened_at(invoked, daemon, feeder));
+    feed_stdin(feeder, style, [&] { return happened_at(invoked, daemon, feeder); });
   } else {
     TraceLine line{{}, arguments.action, arguments.key, std::nullopt};
     if (!arguments.time.empty()) {

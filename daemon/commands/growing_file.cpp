@@ -1,11 +1,10 @@
 #include "commands/growing_file.h"
 
+#include <absl/time/clock.h>
 #include <fcntl.h>
 #include <fmt/core.h>
-#include <sys/stat.h>
 
 #include <algorithm>
-#include <filesystem>
 #include <sstream>
 
 #include "base/hash.h"
@@ -15,83 +14,67 @@
 namespace skewmon::internal {
 namespace {
 
-constexpr size_t kTailBytes = 256;
-constexpr Duration kLongestPause = 100 * kMillisecond;
+constexpr off_t kTailBytes = 256;
+constexpr Duration kBetweenScans = 200 * kMillisecond;
+// A file's date comes from a clock that can be a tick behind.
+constexpr Duration kFileClockLag = 10 * kMillisecond;
 
-std::optional<struct stat> status_of(const std::string& path) {
-  struct stat status {};
-  return stat(path.c_str(), &status) == 0 ? std::optional(status) : std::nullopt;
+FileDescriptor open_to_read(const std::string& path) {
+  return FileDescriptor(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
 }
 
-Instant last_write(const struct stat& status) {
-  return Instant{status.st_mtim.tv_nsec} + status.st_mtim.tv_sec * kSecond;
-}
-
-// The plain files in the log's folder that were written at `since` or later.
-std::vector<std::pair<std::filesystem::path, struct stat>> neighbours(const std::string& path,
-                                                                      Instant since) {
-  const std::filesystem::path log = std::filesystem::absolute(path);
-  std::vector<std::pair<std::filesystem::path, struct stat>> found;
-  std::error_code ignored;
-  for (const auto& entry : std::filesystem::directory_iterator(log.parent_path(), ignored)) {
-    const auto status = status_of(entry.path());
-    if (status && S_ISREG(status->st_mode) && entry.path() != log && last_write(*status) >= since &&
-        access(entry.path().c_str(), R_OK) == 0) {
-      found.emplace_back(entry.path(), *status);
-    }
-  }
-  return found;
+// Shorter when the file ends before `end`.
+std::string bytes_before(const FileDescriptor& file, off_t end) {
+  const off_t start = std::max<off_t>(0, end - kTailBytes);
+  std::string bytes(static_cast<size_t>(end - start), 0);
+  bytes.resize(
+      static_cast<size_t>(std::max<ssize_t>(0, pread(file.get(), bytes.data(), bytes.size(), start))));
+  return bytes;
 }
 
 }  // namespace
 
-GrowingFile::GrowingFile(std::string path, const std::string& bookmark) : path_(std::move(path)) {
-  if (!bookmark.empty()) resume(bookmark);
-  if (!lines_) open(path_);
+GrowingFile::GrowingFile(std::string path, const std::string& bookmark)
+    : GrowingFile(std::move(path), parse(bookmark)) {}
+
+GrowingFile::GrowingFile(std::string path, const std::optional<Bookmark>& bookmark)
+    : path_(std::move(path)),
+      written_(bookmark ? bookmark->written : Instant{absl::GetCurrentTimeNanos()} - kFileClockLag),
+      rotations_(path_, written_),
+      complete_at_(written_) {
+  if (bookmark && bookmark->inode != 0) resume(*bookmark);
+  if (!lines_) open_next();
   if (!lines_) warn(path_ + " does not exist; waiting for it to appear");
 }
 
-void GrowingFile::open(const std::string& path) {
-  lines_.reset();
-  file_ = FileDescriptor(::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
-  if (!file_.is_open() && errno == ENOENT) return;
-  struct stat status {};
-  if (!file_.is_open() || fstat(file_.get(), &status) != 0) {
-    throw std::runtime_error(
-        fmt::format("cannot open {}: {}; check its permissions", printable(path), last_os_error()));
-  }
-  if (!S_ISREG(status.st_mode))
-    throw std::runtime_error(printable(path) + " is not a plain file, so it cannot be followed");
-  inode_ = status.st_ino;
-  offset_ = 0;
-  lines_hash_ = 0;
-  ++files_opened_;
-  tail_.clear();
-  lines_.emplace(printable(path), [this](char* into, size_t size) { return read(into, size); });
+std::optional<GrowingFile::Bookmark> GrowingFile::parse(const std::string& bookmark) {
+  Bookmark parsed;
+  std::istringstream text(bookmark);
+  if (text >> parsed.inode >> parsed.lines_hash >> parsed.line >> parsed.written.ns) return parsed;
+  return std::nullopt;
 }
 
-void GrowingFile::resume(const std::string& bookmark) {
-  ino_t inode = 0;
-  uint64_t lines_hash = 0;
-  size_t line = 0;
-  Instant written;
-  std::istringstream(bookmark) >> inode >> lines_hash >> line >> written.ns;
-  // The file is known by its lines, wherever rotation has moved or copied it.
-  auto files = neighbours(path_, written);
-  if (const auto current = status_of(path_)) files.emplace_back(path_, *current);
+std::string GrowingFile::bookmark() const {
+  return fmt::format("{} {} {} {}", lines_ ? inode_ : 0, lines_hash_, source().line, written_.ns);
+}
+
+// The file is known by its lines, wherever rotation has moved or copied it.
+void GrowingFile::resume(const Bookmark& bookmark) {
+  std::vector<LogFile> files = rotations_.neighbours(kFirstInstant);
+  if (const std::optional<LogFile> log = LogFile::at(path_)) files.push_back(*log);
   std::stable_partition(files.begin(), files.end(),
-                        [&](const auto& file) { return file.second.st_ino == inode; });
-  const bool found = std::any_of(files.begin(), files.end(), [&](const auto& file) {
-    if (line == 0 && file.second.st_ino != inode) return false;
-    open(file.first);
-    return lines_ && skip_lines(line) && lines_hash_ == lines_hash;
+                        [&](const LogFile& file) { return file.inode == bookmark.inode; });
+  const bool found = std::any_of(files.begin(), files.end(), [&](const LogFile& file) {
+    if (file.inode != bookmark.inode && (bookmark.line == 0 || file.written < bookmark.written)) return false;
+    open(file.path);
+    return skip_lines(bookmark.line) && lines_hash_ == bookmark.lines_hash;
   });
-  written_ = written;
-  was_away_ = true;
-  if (found && line == 0) look_for_skipped_file();
+  written_ = bookmark.written;
   if (found) return;
   note_loss();
   lines_.reset();
+  file_ = FileDescriptor();
+  inode_ = 0;
 }
 
 bool GrowingFile::skip_lines(size_t count) {
@@ -104,7 +87,54 @@ bool GrowingFile::skip_lines(size_t count) {
       if (lines_->line_number() == before) return false;
     }
   }
-  return true;
+  return lines_.has_value();
+}
+
+void GrowingFile::open(const std::string& path) {
+  lines_.reset();
+  FileDescriptor file = open_to_read(path);
+  if (!file.is_open() && errno == ENOENT) return;
+  struct stat status {};
+  if (!file.is_open() || fstat(file.get(), &status) != 0) {
+    throw std::runtime_error(
+        fmt::format("cannot open {}: {}; check its permissions", printable(path), last_os_error()));
+  }
+  if (!S_ISREG(status.st_mode))
+    throw std::runtime_error(printable(path) + " is not a plain file, so it cannot be followed");
+  file_ = std::move(file);
+  inode_ = status.st_ino;
+  offset_ = 0;
+  lines_hash_ = 0;
+  ++files_opened_;
+  file_written_ = kFirstInstant;
+  writer_moved_on_ = false;
+  tail_.clear();
+  lines_.emplace(printable(path), [this](char* into, size_t size) { return read(into, size); });
+}
+
+// The oldest rotation that is still to be read, or else the log itself.
+void GrowingFile::open_next() {
+  for (const Rotations::Unread& other : other_files()) {
+    if (other.kind != Rotations::Kind::kWhole) continue;
+    const std::optional<LogFile> file = LogFile::at(other.file.path);
+    if (!file || file->inode != other.file.inode) return;  // rotation is under way
+    return open(other.file.path);
+  }
+  open(path_);
+}
+
+std::vector<Rotations::Unread> GrowingFile::other_files() {
+  std::vector<Rotations::Unread> others = rotations_.unread();
+  const FileDescriptor log = open_to_read(path_);
+  std::erase_if(others, [&](const Rotations::Unread& other) {
+    if (lines_ && other.file.inode == inode_) return true;
+    const std::string end = bytes_before(open_to_read(other.file.path), other.file.size);
+    const bool is_copy = !end.empty() && (end == bytes_before(file_, other.file.size) ||
+                                          end == bytes_before(log, other.file.size));
+    if (is_copy) rotations_.mark_read(other.file);
+    return is_copy;
+  });
+  return others;
 }
 
 std::optional<std::string_view> GrowingFile::next_in_file() {
@@ -113,81 +143,94 @@ std::optional<std::string_view> GrowingFile::next_in_file() {
   return line;
 }
 
-// Rotation by truncating makes a copy first, which has the lines that were written since the last read.
-bool GrowingFile::move_to_copy() {
-  for (const auto& [path, status] : neighbours(path_, written_)) {
-    FileDescriptor copy(::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
-    if (!has_tail(copy)) continue;
-    file_ = std::move(copy);
-    inode_ = status.st_ino;
-    return true;
-  }
-  return false;
-}
-
-// While nobody looked, the log may have been rotated twice.
-void GrowingFile::look_for_skipped_file() {
-  const std::string stem = std::filesystem::path(path_).stem();
-  for (const auto& [path, status] : neighbours(path_, written_ + kNanosecond)) {
-    if (status.st_ino != inode_ && status.st_size > 0 && path.filename().string().starts_with(stem))
-      return note_loss();
-  }
-}
-
-void GrowingFile::note_loss() {
-  warn(path_ + " was rotated before all of it was read, so lines may be lost; going on with the new file");
-  lost_since_ = std::min(lost_since_.value_or(written_), written_);
-}
-
 std::optional<std::string_view> GrowingFile::next() {
   for (;;) {
-    if (!lines_) open(path_);
-    if (!lines_) return std::nullopt;
-    if (const std::optional<std::string_view> line = next_in_file()) return line;
-    const Duration now = steady_now();
-    was_away_ |= now - std::exchange(caught_up_at_, now) > kLongestPause;
-    if (lines_->at_end() && was_away_) look_for_skipped_file();
-    was_away_ = false;
-    if (!lines_->at_end()) return std::nullopt;
+    if (!lines_) open_next();
+    if (std::optional<std::string_view> line = next_in_file()) {
+      // A writer that does not append leaves zeros in place of what was truncated.
+      line->remove_prefix(std::min(line->find_first_not_of('\0'), line->size()));
+      return line;
+    }
+    if (!lines_ || !lines_->at_end()) break;
+    if (struct stat status{}; fstat(file_.get(), &status) == 0) rotations_.mark_read(LogFile::of({}, status));
+    if (!rotated_after_) rotated_after_ = written_;
     lines_.reset();
   }
+  account_for_rotations();
+  return std::nullopt;
+}
+
+// All that could be read in order has been, so whatever else rotation has left was missed.
+void GrowingFile::account_for_rotations() {
+  const Duration now = steady_now();
+  was_away_ |= now - std::exchange(idle_at_, now) > kBetweenScans;
+  if (!lines_ || (!was_away_ && now - scanned_at_ < kBetweenScans)) return;
+  scanned_at_ = now;
+  const std::vector<Rotations::Unread> others = other_files();
+  if (!has_tail(file_)) return;  // the next read deals with the truncation
+  const std::optional<LogFile> log = LogFile::at(path_);
+  for (const auto& [file, kind] : others) {
+    if (kind == Rotations::Kind::kWhole && (!log || log->inode != inode_)) {
+      writer_moved_on_ = true;
+      return;
+    }
+    const bool is_newer = rotated_after_ && file.written > *rotated_after_;
+    if (kind == Rotations::Kind::kCompressed ? is_newer && was_away_
+                                             : kind != Rotations::Kind::kDoubtful || is_newer)
+      note_loss();
+    if (kind != Rotations::Kind::kDoubtful || is_newer) rotations_.mark_read(file);
+  }
+  was_away_ = false;
+  rotated_after_.reset();
+  complete_at_ = written_;
 }
 
 std::optional<size_t> GrowingFile::read(char* into, size_t size) {
-  if (!has_tail(file_) && !move_to_copy()) {
+  // Asked first, so that whatever the writer put in the old file before it moved on is still read. It keeps
+  // to a renamed file until it is told to move, which the first byte in the new one shows.
+  const std::optional<LogFile> log = LogFile::at(path_);
+  const bool is_replaced = log && log->inode != inode_ && log->size > 0;
+  struct stat status {};
+  const ssize_t count = fstat(file_.get(), &status) == 0 ? pread(file_.get(), into, size, offset_) : -1;
+  if (count < 0)
+    throw std::runtime_error(fmt::format("cannot read {}: {}", printable(path_), last_os_error()));
+  if (!has_tail(file_)) {
+    // Rotation by truncating makes a copy first, which has the lines that were written since the last read.
+    const std::vector<LogFile> copies = rotations_.neighbours(file_written_);
+    if (std::any_of(copies.rbegin(), copies.rend(),
+                    [this](const LogFile& copy) { return carry_on_in(copy); }))
+      return read(into, size);
     note_loss();
     return 0;
   }
-  // Asked first, so that whatever the writer put in the old file before it moved on is still read.
-  const bool replaced = was_replaced();
-  struct stat status {};
-  fstat(file_.get(), &status);
-  const ssize_t count = pread(file_.get(), into, size, offset_);
-  if (count < 0)
-    throw std::runtime_error(fmt::format("cannot read {}: {}", printable(path_), last_os_error()));
-  if (offset_ + count >= status.st_size && offset_ <= status.st_size) written_ = last_write(status);
-  if (count == 0) return replaced ? std::optional<size_t>(0) : std::nullopt;
+  if (offset_ + count >= status.st_size) {
+    file_written_ = LogFile::of({}, status).written;
+    written_ = std::max(written_, file_written_);
+  }
+  if (count == 0) {
+    // An editor replaces a file with a copy of it.
+    if (is_replaced && status.st_nlink == 0 && offset_ > 0 && carry_on_in(*log)) return read(into, size);
+    return is_replaced || writer_moved_on_ ? std::optional<size_t>(0) : std::nullopt;
+  }
   offset_ += count;
-  const std::string_view chunk(into, static_cast<size_t>(count));
-  tail_ += chunk.substr(chunk.size() - std::min(chunk.size(), kTailBytes));
-  tail_.erase(0, tail_.size() - std::min(tail_.size(), kTailBytes));
-  return chunk.size();
+  tail_.append(into + std::max<off_t>(0, count - kTailBytes), into + count);
+  tail_.erase(0, tail_.size() - std::min<size_t>(tail_.size(), kTailBytes));
+  return static_cast<size_t>(count);
 }
 
-bool GrowingFile::has_tail(const FileDescriptor& file) const {
-  std::string now(tail_.size(), 0);
-  const auto size = static_cast<ssize_t>(now.size());
-  return pread(file.get(), now.data(), now.size(), offset_ - size) == size && now == tail_;
+bool GrowingFile::carry_on_in(const LogFile& copy) {
+  FileDescriptor file = open_to_read(copy.path);
+  if (!has_tail(file)) return false;
+  file_ = std::move(file);
+  inode_ = copy.inode;
+  return true;
 }
 
-// The writer keeps to the renamed file until it is told to move, which the first byte in the new one shows.
-bool GrowingFile::was_replaced() const {
-  const auto current = status_of(path_);
-  return current && current->st_ino != inode_ && current->st_size > 0;
-}
+bool GrowingFile::has_tail(const FileDescriptor& file) const { return bytes_before(file, offset_) == tail_; }
 
-std::string GrowingFile::bookmark() const {
-  return lines_ ? fmt::format("{} {} {} {}", inode_, lines_hash_, source().line, written_.ns) : "";
+void GrowingFile::note_loss() {
+  if (!lost_since_) warn(path_ + " was rotated before all of it was read, so lines may be lost; going on");
+  lost_since_ = complete_at_;
 }
 
 }  // namespace skewmon::internal

@@ -1,11 +1,9 @@
 // The lines of a log that is still being written, across rotation by renaming or by truncating.
 #pragma once
 
-#include <sys/types.h>
-
 #include "client/sockets.h"
+#include "commands/rotations.h"
 #include "format/line_reader.h"
-#include "time/time.h"
 
 namespace skewmon::internal {
 
@@ -25,23 +23,37 @@ class GrowingFile {
   // Names the line that next() last returned.
   [[nodiscard]] std::string bookmark() const;
   // Changes with each new file, and again at its first line.
-  [[nodiscard]] uint64_t identity() const { return 2 * files_opened_ + (lines_hash_ == 0 ? 0 : 1); }
-  // If lines were rotated away unread since the last call, a date before which none of them was written.
+  [[nodiscard]] uint64_t identity() const { return 2 * files_opened_ + (lines_hash_ == 0 ? 2 : 3); }
+  // If lines may have been rotated away unread since the last call, a date before which none was written.
   std::optional<Instant> take_loss() { return std::exchange(lost_since_, std::nullopt); }
 
  private:
-  void open(const std::string& path);
-  void resume(const std::string& bookmark);
-  std::optional<size_t> read(char* into, size_t size);
+  struct Bookmark {
+    ino_t inode = 0;  // 0 when there was no file
+    uint64_t lines_hash = 0;
+    size_t line = 0;
+    Instant written;
+  };
+
+  GrowingFile(std::string path, const std::optional<Bookmark>& bookmark);
+  static std::optional<Bookmark> parse(const std::string& bookmark);
+  void resume(const Bookmark& bookmark);
   bool skip_lines(size_t count);
+
+  void open(const std::string& path);
+  void open_next();
   std::optional<std::string_view> next_in_file();
-  bool move_to_copy();
-  void look_for_skipped_file();
-  void note_loss();
+  std::optional<size_t> read(char* into, size_t size);
+  bool carry_on_in(const LogFile& copy);
   [[nodiscard]] bool has_tail(const FileDescriptor& file) const;
-  [[nodiscard]] bool was_replaced() const;
+  // The rotations that are neither this file, nor a copy of the start of it or of the log.
+  std::vector<Rotations::Unread> other_files();
+  void account_for_rotations();
+  void note_loss();
 
   std::string path_;
+  Instant written_;  // the log's last write, as of the last read that took all of a file
+  Rotations rotations_;
   FileDescriptor file_;
   ino_t inode_ = 0;
   off_t offset_ = 0;
@@ -49,10 +61,15 @@ class GrowingFile {
   std::optional<LineReader> lines_;
   uint64_t lines_hash_ = 0;  // of those returned from this file
   uint64_t files_opened_ = 0;
-  Instant written_;  // when the log had last been written to, as of the last read that took all of it
+  Instant file_written_;  // as `written_`, of this file alone
+  bool writer_moved_on_ = false;
+
+  Instant complete_at_;                   // `written_` when rotations were last accounted for
+  std::optional<Instant> rotated_after_;  // `written_` at the first rotation since then
+  bool was_away_ = false;                 // since then, for long enough to miss a whole file
+  Duration idle_at_;                      // steady, as is the next
+  Duration scanned_at_;
   std::optional<Instant> lost_since_;
-  Duration caught_up_at_ = steady_now();
-  bool was_away_ = false;
 };
 
 }  // namespace skewmon::internal

@@ -101,7 +101,7 @@ class CsvParser : public LineParser {
     if (!whole.empty()) line = whole;
     const auto is_empty = [](const std::string& field) { return field.empty(); };
     if (std::all_of(fields_.begin(), fields_.end(), is_empty)) return false;
-    if (is_repeated_header()) {
+    if (is_repeated_header(line)) {
       find_header(line);
       return false;
     }
@@ -163,7 +163,9 @@ class CsvParser : public LineParser {
 
   [[nodiscard]] bool is_whole_row(std::string_view line) {
     const std::vector<absl::string_view> parts = absl::StrSplit(as_absl(line), header_.delimiter);
-    if (parts.size() <= std::max(time_, action_) || trimmed(as_std(parts[action_])).empty()) return false;
+    if (parts.size() <= std::max(time_, action_)) return false;
+    const std::string_view action = trimmed(as_std(parts[action_]));
+    if (action.empty() || action.find(' ') != std::string_view::npos) return false;
     try {
       stamp_of(std::string(without_padding(as_std(parts[time_]))));
       return true;
@@ -172,10 +174,8 @@ class CsvParser : public LineParser {
     }
   }
 
-  [[nodiscard]] bool is_repeated_header() const {
-    const std::string time = absl::AsciiStrToLower(as_absl(field(time_)));
-    return (time == "time" || time == "timestamp") &&
-           absl::AsciiStrToLower(as_absl(field(action_))) == "action";
+  [[nodiscard]] bool is_repeated_header(std::string_view line) const {
+    return field(time_).find_first_of("0123456789") == std::string_view::npos && is_csv_header(line);
   }
 
   // Semicolons go with decimal commas. A mark before exactly three digits may also group thousands.

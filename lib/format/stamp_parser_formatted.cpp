@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 #include <re2/re2.h>
 
+#include <algorithm>
+
 #include "base/error.h"
 #include "base/text.h"
 #include "format/stamp_parser.h"
@@ -24,6 +26,11 @@ std::string flaw_of_format(const std::string& format) {
   if (const size_t other = letters.find_first_not_of("YymbBhdeaAHIpMSszTnt%"); other != std::string::npos)
     return fmt::format("%{} is not read; spell the time with %Y %y %m %b %d %H %I %p %M %S %z, or %s",
                        printable(letters.substr(other, 1)));
+  for (const char letter : letters) {
+    if (letter != '%' && letter != 'n' && letter != 't' &&
+        std::count(letters.begin(), letters.end(), letter) > 1)
+      return fmt::format("it has %{} twice", letter);
+  }
   if (has("s"))
     return letters == "s" ? "" : "%s counts seconds from 1970 and stands alone; those of a minute are %S";
   if (has("I") != has("p")) return "%I and %p go together; hours up to 23 are %H";
@@ -38,14 +45,13 @@ std::string flaw_of_format(const std::string& format) {
 
 void StampParser::prepare_format() {
   static const RE2 kOffset(R"(%(?:E\*?|:+)?z|%s)");
+  static const RE2 kSaysUtc(R"((?:%(?:E\*)?[A-Za-z]|\s)(?:Z|UTC|GMT)\b)");
   static const RE2 kYear(R"(%(?:E4)?[Yys])");
   // Seconds may always have a fraction, which strftime has no letter for and others call %f.
   format_ = absl::StrReplaceAll(style_.format, {{"%%", "%%"},
                                                 {"%S.%f", "%E*S"},
                                                 {"%S,%f", "%E*S"},
-                                                {"%S.%fZ", "%E*S%Ez"},
-                                                {"%SZ", "%E*S%Ez"},
-                                                {"%TZ", "%H:%M:%E*S%Ez"},
+
                                                 {"%S", "%E*S"},
                                                 {"%T", "%H:%M:%E*S"},
                                                 {"%R", "%H:%M"},
@@ -60,6 +66,7 @@ void StampParser::prepare_format() {
                                                 {"%z", "%Ez"}});
   if (const std::string flaw = flaw_of_format(format_); !flaw.empty())
     throw InputError("the time format " + quote(style_.format) + " cannot be used: " + flaw);
+  if (RE2::PartialMatch(format_, kSaysUtc)) zone_ = absl::UTCTimeZone();
   format_has_offset_ = RE2::PartialMatch(format_, kOffset);
   if (RE2::PartialMatch(format_, kYear)) {
     style_.year = 0;
@@ -74,7 +81,8 @@ void StampParser::prepare_format() {
 Instant StampParser::parse_formatted(std::string_view text, std::optional<Instant> near) const {
   static const RE2 kDecimalComma(R"(((?::|\d{4})\d\d),(\d))");
   std::string input(text);
-  if (input.find(',') != std::string::npos) RE2::Replace(&input, kDecimalComma, R"(\1.\2)");
+  if (std::count(input.begin(), input.end(), ',') > std::count(format_.begin(), format_.end(), ','))
+    RE2::Replace(&input, kDecimalComma, R"(\1.\2)");
   const auto read = [&](int64_t year) -> std::optional<absl::Time> {
     absl::Time time;
     if (!absl::ParseTime(format_, year == 0 ? input : fmt::format("{} {}", year, input), &time, nullptr))

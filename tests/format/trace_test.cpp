@@ -45,7 +45,7 @@ TEST(Trace, EveryWayOfSavingItGivesTheSameResult) {
            "action|time\nrequest|19700101T000000.0105Z\nreply|Jan 1, 1970 1:00:01.5 AM +0100\n",
            "time,action\n10.5,request\n\xEF\xBB\xBFtime,action\n1500,reply",
            "@10.5 request\n\xEF\xBB\xBF@1500 reply",
-           "time,action,key,host\n10.5,request,k,api\ntime,action,host,key\n1500,reply,worker,k",
+           "time,action,key,host\n10.5,request,k,api\naction,time,host,key\nreply,1500,worker,k",
            "time,action,note\n10.5,request,\"a\nretry 2, then, b\"\n1970-01-01 01:00:01.5 +0100 CET,reply",
            "@10.5 request\n@20\n@1500 reply\n",
            "@10.5 api/request @1500 @1500 reply",
@@ -171,6 +171,8 @@ TEST(Stamps, AFormatIsReadInFullOrRefused) {
   };
   EXPECT_EQ(read("%Y%m%d%H%M%S", "20260301213000"), "2026-03-01T21:30:00Z");
   EXPECT_EQ(read("%Y%m%d %H%M%S,%f", "20260301 213000,25"), "2026-03-01T21:30:00.250Z");
+  EXPECT_EQ(read("%Y%m%d,%H%M%S", "20260301,213000"), "2026-03-01T21:30:00Z");
+  EXPECT_EQ(StampParser({kSecond, "%F %T UTC", "Europe/Paris"}).parse("1970-01-01 00:00:00 UTC"), Instant{});
   EXPECT_EQ(read("%s", "1.25"), "1970-01-01T00:00:01.250Z");
   EXPECT_EQ(StampParser({kSecond, "%FT%TZ", "Europe/Paris"}).parse("1970-01-01T00:00:00Z"), Instant{});
   EXPECT_EQ(read("%D %r", "03/01/26 09:30:00.5 PM"), "2026-03-01T21:30:00.500Z");
@@ -180,6 +182,7 @@ TEST(Stamps, AFormatIsReadInFullOrRefused) {
                              {"%F %I:%M:%S", "%I and %p"},
                              {"%Y-%M-%d %T", "no month"},
                              {"%F", "no hour"},
+                             {"%F %H:%M:%M", "%M twice"},
                              {"%F %H:%M:%s", "stands alone"}}) {
     EXPECT_THAT(refusal_of([&] { read(flawed.first, ""); }), HasSubstr(flawed.second));
   }

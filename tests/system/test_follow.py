@@ -85,10 +85,34 @@ class Follow(ClusterTest):
         self.log.write_text("")
         self.api.wait_for(notice="refused")
 
-    def test_a_file_rotated_past_unread_is_a_gap(self):
+    def test_files_that_are_rotated_faster_than_they_are_read_are_all_read(self):
+        follower = self.begin("1min")
+        self.write("first")
+        self.expect_accepted(1)
+        follower.send_signal(signal.SIGSTOP)
+        for number in range(5):
+            self.write(f"r{number}")
+            self.log.rename(self.folder / f"access.log.{number}")
+            self.write("of-another-log", self.folder / "access-error.log")
+        self.log.touch()
+        follower.send_signal(signal.SIGCONT)
+        self.expect_accepted(6)
+        self.write("last")
+        self.expect_accepted(7)
+        self.assertNotIn("refused", [entry.get("notice") for entry in self.api.entries()])
+
+    def test_a_log_that_is_replaced_by_its_copy_is_not_read_twice(self):
+        self.begin("1min")
+        self.write("first")
+        self.expect_accepted(1)
+        shutil.copy(self.log, self.folder / "edited").replace(self.log)
+        self.write("second")
+        self.expect_accepted(2)
+
+    def test_a_file_compressed_unread_is_a_gap(self):
         self.stop_after_one_line()
         self.log.rename(self.folder / "access.log.2")
-        self.write("lost", self.folder / "access.log.1")
+        self.write("lost", self.folder / "access.log.1.gz")
         self.write("newest")
         self.follow()
         self.api.wait_for(notice="refused")

@@ -1,0 +1,65 @@
+#include "commands/rotations.h"
+
+#include <re2/re2.h>
+#include <unistd.h>
+
+#include <algorithm>
+
+namespace skewmon::internal {
+
+LogFile LogFile::of(std::filesystem::path path, const struct stat& status) {
+  return {std::move(path), status.st_ino, status.st_size,
+          Instant{status.st_mtim.tv_nsec} + status.st_mtim.tv_sec * kSecond};
+}
+
+std::optional<LogFile> LogFile::at(const std::filesystem::path& path) {
+  struct stat status {};
+  if (stat(path.c_str(), &status) != 0 || !S_ISREG(status.st_mode)) return std::nullopt;
+  return of(path, status);
+}
+
+Rotations::Rotations(const std::string& log, Instant read_through) : log_(std::filesystem::absolute(log)) {
+  for (const LogFile& file : neighbours(kFirstInstant)) {
+    if (file.written <= read_through) mark_read(file);
+  }
+}
+
+std::vector<LogFile> Rotations::neighbours(Instant since) const {
+  std::vector<LogFile> found;
+  std::error_code ignored;
+  for (const auto& entry : std::filesystem::directory_iterator(log_.parent_path(), ignored)) {
+    const std::optional<LogFile> file = entry.path() == log_ ? std::nullopt : LogFile::at(entry.path());
+    if (file && file->written >= since && access(file->path.c_str(), R_OK) == 0) found.push_back(*file);
+  }
+  std::sort(found.begin(), found.end(),
+            [](const LogFile& a, const LogFile& b) { return a.written < b.written; });
+  return found;
+}
+
+std::vector<Rotations::Unread> Rotations::unread() {
+  const std::string number = R"([._-]\d[\d._:T-]*)";
+  const RE2 rotation("(?:(" + RE2::QuoteMeta(log_.filename().string()) + number + ")|" +
+                         RE2::QuoteMeta(log_.stem().string()) + number +
+                         RE2::QuoteMeta(log_.extension().string()) + R"()(\.(?:gz|bz2|xz|zst|zip))?)",
+                     RE2::Latin1);
+  std::vector<Unread> found;
+  std::map<ino_t, Instant> still_there;
+  for (const LogFile& file : neighbours(kFirstInstant)) {
+    const auto known = read_.find(file.inode);
+    if (known != read_.end()) still_there.insert(*known);
+    std::string certain;
+    std::string packed;
+    if (file.size == 0 || (known != read_.end() && known->second == file.written) ||
+        !RE2::FullMatch(file.path.filename().string(), rotation, &certain, &packed)) {
+      continue;
+    }
+    Kind kind = known == read_.end() ? Kind::kWhole : Kind::kGrown;
+    if (certain.empty()) kind = Kind::kDoubtful;
+    found.push_back({file, packed.empty() ? kind : Kind::kCompressed});
+  }
+  // A scan can miss a file that is being renamed, so those that are gone are forgotten only now and then.
+  if (read_.size() > 2 * still_there.size() + 64) read_ = std::move(still_there);
+  return found;
+}
+
+}  // namespace skewmon::internal
