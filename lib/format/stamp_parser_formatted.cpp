@@ -26,17 +26,17 @@ std::string flaw_of_format(const std::string& format) {
   if (const size_t other = letters.find_first_not_of("YymbBhdeaAHIpMSszTnt%"); other != std::string::npos)
     return fmt::format("%{} is not read; spell the time with %Y %y %m %b %d %H %I %p %M %S %z, or %s",
                        printable(letters.substr(other, 1)));
-  for (const char letter : letters) {
-    if (letter != '%' && letter != 'n' && letter != 't' &&
-        std::count(letters.begin(), letters.end(), letter) > 1)
-      return fmt::format("it has %{} twice", letter);
-  }
   if (has("s"))
     return letters == "s" ? "" : "%s counts seconds from 1970 and stands alone; those of a minute are %S";
   if (has("I") != has("p")) return "%I and %p go together; hours up to 23 are %H";
   for (const auto& [any, part] :
        {std::pair("mbBh", "month (%m)"), {"de", "day (%d)"}, {"HI", "hour (%H)"}, {"M", "minute (%M)"}}) {
     if (!has(any)) return fmt::format("it has no {}", part);
+  }
+  for (const char letter : letters) {
+    if (letter != '%' && letter != 'n' && letter != 't' &&
+        std::count(letters.begin(), letters.end(), letter) > 1)
+      return fmt::format("it has %{} twice", letter);
   }
   return {};
 }
