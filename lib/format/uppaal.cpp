@@ -237,6 +237,10 @@ class TemplateReader {
         refuse(label, "labels of the kind " + quote(kind));
       }
     }
+    // A loop that does nothing, as a stray click in the editor leaves, matters only where it could accept.
+    if (edge.on.actions.empty() && edge.from == edge.to && edge.reset == 0 &&
+        !automaton_.locations[edge.to].accepting)
+      return;
     if (edge.on.actions.empty()) refuse(node, "transitions without a synchronisation");
     automaton_.edges.push_back(std::move(edge));
   }

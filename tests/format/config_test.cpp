@@ -129,6 +129,13 @@ TEST(Uppaal, AFunctionsOwnNamesStayInsideIt) {
   EXPECT_EQ(automaton.text(Guard{automaton.deadlines.at(0).after}), "x > 30ms");
 }
 
+TEST(Uppaal, ALoopThatDoesNothingIsPassedOver) {
+  EXPECT_EQ(template_with("</template>",
+                          R"(<transition><source ref="1"/><target ref="1"/></transition></template>)")
+                .edges.size(),
+            2U);
+}
+
 TEST(Uppaal, RefusesByNameWhatItCannotMonitor) {
   const std::vector<std::array<const char*, 3>> features{
       {"y := 0", "n := 0", "m.xml:6: integer variables"},
