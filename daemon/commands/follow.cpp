@@ -1,6 +1,5 @@
 // `emit --follow`. The place in each log is journalled with its events, so a follower that is restarted
 // neither skips a line nor sends one twice.
-#include <absl/time/clock.h>
 #include <fmt/core.h>
 #include <sys/socket.h>
 #include <sys/un.h>
@@ -17,6 +16,7 @@
 #include "commands/line_feeder.h"
 #include "format/config.h"
 #include "format/line_parsers.h"
+#include "server/machine_clock.h"
 #include "signals.h"
 #include "terminal.h"
 
@@ -53,8 +53,6 @@ std::vector<FileDescriptor> claim(const std::string& path, const std::string& di
   }
   return locks;
 }
-
-Instant wall_now() { return {absl::GetCurrentTimeNanos()}; }
 
 class Follower {
  public:
@@ -103,12 +101,12 @@ class Follower {
     try {
       const std::optional<std::string_view> text = file_.next();
       if (const std::optional<Instant> since = file_.take_loss())
-        feeder_.admit_loss(wall_now() - *since + lateness());
+        feeder_.admit_loss(read_clocks({}).wall - *since + lateness());
       if (!text) {
         leave_the_past();
         return false;
       }
-      if (!daemon_.replay()) counts_.last_stamp = wall_now();
+      if (!daemon_.replay()) counts_.last_stamp = read_clocks({}).wall;
       source = file_.source();
       TraceLine line;
       if (!parser_->parse(*text, line) || line.action.empty()) return true;

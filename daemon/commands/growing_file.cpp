@@ -1,6 +1,5 @@
 #include "commands/growing_file.h"
 
-#include <absl/time/clock.h>
 #include <fcntl.h>
 #include <fmt/core.h>
 
@@ -9,6 +8,7 @@
 
 #include "base/hash.h"
 #include "base/text.h"
+#include "server/machine_clock.h"
 #include "terminal.h"
 
 namespace skewmon::internal {
@@ -39,7 +39,7 @@ GrowingFile::GrowingFile(std::string path, const std::string& bookmark)
 
 GrowingFile::GrowingFile(std::string path, const std::optional<Bookmark>& bookmark)
     : path_(std::move(path)),
-      written_(bookmark ? bookmark->written : Instant{absl::GetCurrentTimeNanos()} - kFileClockLag),
+      written_(bookmark ? bookmark->written : read_clocks({}).wall - kFileClockLag),
       rotations_(path_, written_),
       complete_at_(written_) {
   if (bookmark && bookmark->inode != 0) resume(*bookmark);
@@ -175,10 +175,9 @@ void GrowingFile::account_for_rotations() {
       return;
     }
     const bool is_newer = rotated_after_ && file.written > *rotated_after_;
-    if (kind == Rotations::Kind::kCompressed ? is_newer && was_away_
-                                             : kind != Rotations::Kind::kDoubtful || is_newer)
-      note_loss();
-    if (kind != Rotations::Kind::kDoubtful || is_newer) rotations_.mark_read(file);
+    if (kind == Rotations::Kind::kDoubtful && !is_newer) continue;
+    if (kind != Rotations::Kind::kCompressed || (is_newer && was_away_)) note_loss();
+    rotations_.mark_read(file);
   }
   was_away_ = false;
   rotated_after_.reset();

@@ -1,11 +1,21 @@
 #include "commands/rotations.h"
 
-#include <re2/re2.h>
 #include <unistd.h>
 
 #include <algorithm>
 
 namespace skewmon::internal {
+namespace {
+
+// Its groups are a name that is certainly a rotation's, and an ending of a compressed file.
+std::string rotated_name_of(const std::filesystem::path& log) {
+  const std::string number = R"([._-]\d[\d._:T-]*)";
+  return "(?:(" + RE2::QuoteMeta(log.filename().string()) + number + ")|" +
+         RE2::QuoteMeta(log.stem().string()) + number + RE2::QuoteMeta(log.extension().string()) +
+         R"()(\.(?:gz|bz2|xz|zst|zip))?)";
+}
+
+}  // namespace
 
 LogFile LogFile::of(std::filesystem::path path, const struct stat& status) {
   return {std::move(path), status.st_ino, status.st_size,
@@ -18,7 +28,8 @@ std::optional<LogFile> LogFile::at(const std::filesystem::path& path) {
   return of(path, status);
 }
 
-Rotations::Rotations(const std::string& log, Instant read_through) : log_(std::filesystem::absolute(log)) {
+Rotations::Rotations(const std::string& log, Instant read_through)
+    : log_(std::filesystem::absolute(log)), rotated_name_(rotated_name_of(log_), RE2::Latin1) {
   for (const LogFile& file : neighbours(kFirstInstant)) {
     if (file.written <= read_through) mark_read(file);
   }
@@ -37,11 +48,6 @@ std::vector<LogFile> Rotations::neighbours(Instant since) const {
 }
 
 std::vector<Rotations::Unread> Rotations::unread() {
-  const std::string number = R"([._-]\d[\d._:T-]*)";
-  const RE2 rotation("(?:(" + RE2::QuoteMeta(log_.filename().string()) + number + ")|" +
-                         RE2::QuoteMeta(log_.stem().string()) + number +
-                         RE2::QuoteMeta(log_.extension().string()) + R"()(\.(?:gz|bz2|xz|zst|zip))?)",
-                     RE2::Latin1);
   std::vector<Unread> found;
   std::map<ino_t, Instant> still_there;
   for (const LogFile& file : neighbours(kFirstInstant)) {
@@ -50,7 +56,7 @@ std::vector<Rotations::Unread> Rotations::unread() {
     std::string certain;
     std::string packed;
     if (file.size == 0 || (known != read_.end() && known->second == file.written) ||
-        !RE2::FullMatch(file.path.filename().string(), rotation, &certain, &packed)) {
+        !RE2::FullMatch(file.path.filename().string(), rotated_name_, &certain, &packed)) {
       continue;
     }
     Kind kind = known == read_.end() ? Kind::kWhole : Kind::kGrown;

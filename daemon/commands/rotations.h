@@ -1,6 +1,7 @@
 // The files that rotation has made of a log, and which of them are still to be read.
 #pragma once
 
+#include <re2/re2.h>
 #include <sys/stat.h>
 
 #include <filesystem>
@@ -47,6 +48,7 @@ class Rotations {
 
  private:
   std::filesystem::path log_;
+  RE2 rotated_name_;
   std::map<ino_t, Instant> read_;  // with their last write
 };
 

@@ -92,9 +92,8 @@ std::string quote(std::string_view text) {
   return "\"" + printable(text.substr(0, kLongest)) + (text.size() > kLongest ? "...\"" : "\"");
 }
 
-std::string suggest(std::string_view unknown, const std::vector<std::string>& known) {
+const std::string* nearest_name(std::string_view unknown, const std::vector<std::string>& known) {
   constexpr size_t kLongestCompared = 100;
-  constexpr size_t kMostListed = 24;
   const std::string lowered = absl::AsciiStrToLower(std::string(unknown.substr(0, kLongestCompared)));
   const std::string* nearest = nullptr;
   size_t least = std::max<size_t>(1, (lowered.size() + 1) / 3) + 1;
@@ -105,7 +104,13 @@ std::string suggest(std::string_view unknown, const std::vector<std::string>& kn
       nearest = &name;
     }
   }
-  if (nearest != nullptr) return "; did you mean " + quote(*nearest) + "?";
+  return nearest;
+}
+
+std::string suggest(std::string_view unknown, const std::vector<std::string>& known) {
+  constexpr size_t kMostListed = 24;
+  if (const std::string* nearest = nearest_name(unknown, known))
+    return "; did you mean " + quote(*nearest) + "?";
   const std::set<std::string> distinct(known.begin(), known.end());
   if (distinct.empty()) return "; none is declared";
   if (distinct.size() > kMostListed) return "";

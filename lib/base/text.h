@@ -23,6 +23,9 @@ std::string printable(std::string_view text);
 // Users' text inside a message: printable, in quotes, and cut short when long.
 std::string quote(std::string_view text);
 
+// The known name that `unknown` is likely a slip for, or null.
+const std::string* nearest_name(std::string_view unknown, const std::vector<std::string>& known);
+
 // The tail of an "unknown name" message: the nearest known name, or else the list of them.
 std::string suggest(std::string_view unknown, const std::vector<std::string>& known);
 

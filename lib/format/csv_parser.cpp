@@ -97,14 +97,11 @@ class CsvParser : public LineParser {
       return false;
     }
     const bool has_quotes = line.find('"') != std::string_view::npos;
-    const std::string whole = std::exchange(open_row_, {});
-    if (!whole.empty()) line = whole;
+    const bool is_header = is_repeated_header(line);
+    if (is_header) find_header(line);
+    open_row_.clear();
     const auto is_empty = [](const std::string& field) { return field.empty(); };
-    if (std::all_of(fields_.begin(), fields_.end(), is_empty)) return false;
-    if (is_repeated_header(line)) {
-      find_header(line);
-      return false;
-    }
+    if (is_header || std::all_of(fields_.begin(), fields_.end(), is_empty)) return false;
     while (fields_.size() > header_.names.size() && fields_.back().empty()) fields_.pop_back();
     if (fields_.size() > header_.names.size()) {
       throw InputError(

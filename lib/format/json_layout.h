@@ -29,7 +29,7 @@ class JsonLayout {
   }
 
   // True when the line differs only in values that mean what they say: digits, or ASCII with no escape.
-  // Either way it may write to `values`, by field. Needs the line's padding.
+  // Either way it may write to `values`, by field.
   bool read(std::string_view line, std::span<std::string_view> values) const {
     const char* at = line.data();
     const char* const end = at + line.size();

@@ -24,13 +24,14 @@ void describe_timing(const Timing& timing, const Automaton& automaton, v1::Expla
   out.set_until_ns(timing.until.ns);
 }
 
-void add_caveat(v1::Verdict& out, const char* kind, const std::string& message) {
+}  // namespace
+
+void add_caveat(v1::Verdict& out, const char* kind, const std::string& message, const std::string& host) {
   v1::Caveat& caveat = *out.add_caveats();
   caveat.set_kind(kind);
+  caveat.set_host(host);
   caveat.set_message(message);
 }
-
-}  // namespace
 
 void describe_verdict(const Verdict& verdict, const Hosts& hosts, v1::Verdict& out) {
   const PropertySpec& spec = verdict.property->spec();
@@ -40,10 +41,9 @@ void describe_verdict(const Verdict& verdict, const Hosts& hosts, v1::Verdict& o
   out.set_at_ns(verdict.at.ns);
   if (verdict.approximate) {
     add_caveat(out, "approximate",
-               fmt::format("too many events overlapped for max_states = {} or for 16 hosts, so timings that "
-                           "cannot occur were counted too; "
-                           "true and false still hold, but may be late",
-                           spec.max_states));
+               fmt::format("too many events overlapped for max_states = {} or for {} hosts, so timings that "
+                           "cannot occur were counted too; true and false still hold, but may be late",
+                           spec.max_states, kMostLanes));
   }
   if (verdict.keys_refused) {
     add_caveat(out, "key_limit",

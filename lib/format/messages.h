@@ -9,6 +9,7 @@ namespace skewmon::internal {
 void describe_verdict(const Verdict& verdict, const Hosts& hosts, v1::Verdict& out);
 void describe_property(PropertyMonitor& monitor, const Hosts& hosts, v1::Status::Property& out);
 // That a property has hit max_keys.
+void add_caveat(v1::Verdict& out, const char* kind, const std::string& message, const std::string& host = {});
 v1::Notice key_limit_notice(const PropertyMonitor& monitor);
 v1::Notice no_key_notice(const PropertyMonitor& monitor);
 

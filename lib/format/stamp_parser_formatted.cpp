@@ -51,7 +51,6 @@ void StampParser::prepare_format() {
   format_ = absl::StrReplaceAll(style_.format, {{"%%", "%%"},
                                                 {"%S.%f", "%E*S"},
                                                 {"%S,%f", "%E*S"},
-
                                                 {"%S", "%E*S"},
                                                 {"%T", "%H:%M:%E*S"},
                                                 {"%R", "%H:%M"},

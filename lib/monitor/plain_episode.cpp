@@ -10,8 +10,8 @@ namespace skewmon::internal {
 PlainEpisode::PlainEpisode(const Property& property)
     : property_(&property), location_(property.automaton().initial) {
   const std::vector<Guard>& undecided = property.fate(location_).undecided;
-  is_possible_ = property.spec().plain_episodes && property.machine().live_clocks(location_) == 0 &&
-                 undecided.size() == 1 && undecided[0].empty() && property.machine().diagonals().empty() &&
+  is_possible_ = property.spec().plain_episodes && !property.times_its_start() && undecided.size() == 1 &&
+                 undecided[0].empty() && property.machine().diagonals().empty() &&
                  property.spec().max_states >= 4 * kMostSteps;
 }
 

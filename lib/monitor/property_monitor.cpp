@@ -45,7 +45,7 @@ void PropertyMonitor::start(Instant origin, Run::Beginning beginning) {
   beginning_ = beginning;
   if (!property_->spec().per_key) return only_run_.begin(origin, beginning, true);
   // With no clock running at the start, an expected key has nothing to miss.
-  if (property_->machine().live_clocks(property_->automaton().initial) == 0) return;
+  if (!property_->times_its_start()) return;
   for (const std::string& key : property_->spec().expected_keys) {
     if (!is_mine(key) || keys_.find(key) != nullptr) continue;
     KeyTable::Entry& entry = keys_.add(key);

@@ -173,7 +173,7 @@ void StateSet::refresh_outlook() {
 
 bool StateSet::is_fresh() const {
   const LocationId initial = property_->automaton().initial;
-  return window_.closes() < now_ && !suspended_ && property_->machine().live_clocks(initial) == 0 &&
+  return window_.closes() < now_ && !suspended_ && !property_->times_its_start() &&
          std::all_of(states_.begin(), states_.end(),
                      [&](const State& state) { return state.location == initial; });
 }

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "base/text.h"
+#include "format/messages.h"
 #include "time/time_text.h"
 
 namespace skewmon::internal {
@@ -97,10 +98,7 @@ void GapLog::add_caveat(const v1::Gap& gap, v1::Verdict& out) const {
     return other.host() == host_.name && other.kind() == wording_of(gap.cause()).kind;
   };
   if (std::any_of(out.caveats().begin(), out.caveats().end(), says_the_same)) return;
-  v1::Caveat& caveat = *out.add_caveats();
-  caveat.set_kind(wording_of(gap.cause()).kind);
-  caveat.set_host(host_.name);
-  caveat.set_message(describe(gap));
+  internal::add_caveat(out, wording_of(gap.cause()).kind, describe(gap), host_.name);
 }
 
 bool GapLog::covers(v1::Gap::Cause cause, Instant date) const {

@@ -242,8 +242,7 @@ void Intake::seal(bool is_heartbeat, std::optional<Instant> wanted) {
 
 void Intake::promise(Instant watermark) {
   if (!stream_.state().has_start_ns()) {
-    // With `lateness`, the record starts with the daemon, or with an earlier event that came in time.
-    const Instant start = std::min(record_start(), held_.first().value_or(kLastInstant));
+    const Instant start = coming_start();
     if (watermark < start) return;
     stream_.set_start(start);
   }
@@ -253,12 +252,11 @@ void Intake::promise(Instant watermark) {
 }
 
 std::optional<Duration> Intake::next_due(std::optional<Instant> wanted) const {
-  if (wanted <= progress_.watermark()) wanted.reset();
-  if (const std::optional<Instant> first = held_.first()) wanted = std::min(*first, wanted.value_or(*first));
-  if (replay_ || !wanted) return std::nullopt;
-  if (!stream_.state().has_start_ns())
-    wanted = std::max(*wanted, std::min(record_start(), held_.first().value_or(kLastInstant)));
-  const Instant at = *wanted + lateness_ + kNanosecond;
+  std::optional<Instant> next = held_.first();
+  if (wanted > progress_.watermark() && (!next || wanted < next)) next = wanted;
+  if (replay_ || !next) return std::nullopt;
+  const Instant watermark = stream_.state().has_start_ns() ? *next : std::max(*next, coming_start());
+  const Instant at = watermark + lateness_ + kNanosecond;
   const Duration wait = at <= clock_ ? Duration{} : std::min(at - now_.wall, kDay);
   return std::max({now_.steady + wait, recovering_until_, busy_until_});
 }
@@ -277,6 +275,11 @@ void Intake::skip_numbers(uint64_t number) {
   const Instant to = replay_ ? stream_.highest_stamp().value_or(Instant{}) : clock_;
   *batch.add_gaps() = make_gap(v1::Gap::CAUSE_RESET, stream_.watermark().value_or(to), to);
   stream_.append(std::move(batch));
+}
+
+// With `lateness`, the record starts with the daemon, or with an earlier event that came in time.
+Instant Intake::coming_start() const {
+  return std::min(record_start(), held_.first().value_or(kLastInstant));
 }
 
 Instant Intake::record_start() const {

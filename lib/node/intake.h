@@ -46,6 +46,7 @@ class Intake {
 
  private:
   [[nodiscard]] Instant record_start() const;
+  [[nodiscard]] Instant coming_start() const;
   void take_replayed(const v1::Event& event);
   void take_live(const v1::Event& event, const v1::Push& push, const std::string& blocked);
   Instant own_stamp(Instant stamp);

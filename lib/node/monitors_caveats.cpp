@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "format/messages.h"
 #include "node/monitors.h"
 #include "time/time_text.h"
 
@@ -10,7 +11,7 @@ namespace skewmon::internal {
 namespace {
 
 // Daemons that are started together are not up at the same instant.
-constexpr Duration kStartedTogether = 2 * kSecond;
+Duration started_together(const Property& property) { return 2 * kSecond + 2 * property.largest_skew(); }
 
 }  // namespace
 
@@ -27,7 +28,7 @@ void Monitors::announce_late_starts(Watched& watched) {
   first = std::max(first, watched.monitor->origin().value_or(first));
   for (const HostId host : listened) {
     GapLog& gaps = streams_[host]->gaps();
-    if (start_of(host) - first > kStartedTogether + 2 * watched.property->largest_skew() &&
+    if (start_of(host) - first > started_together(*watched.property) &&
         !gaps.covers(v1::Gap::CAUSE_DOWN, start_of(host) - kNanosecond)) {
       gaps.add(make_gap(v1::Gap::CAUSE_DOWN, first, start_of(host)));
     }
@@ -38,9 +39,8 @@ void Monitors::add_caveats(const Verdict& verdict, const PropertyMonitor& monito
   const Instant origin = monitor.origin().value_or(Instant{});
   if (monitor.began_mid_stream() && !verdict.property->automaton().fails_on_its_own &&
       verdict.depends_on(kFirstInstant, origin)) {
-    v1::Caveat& caveat = *out.add_caveats();
-    caveat.set_kind("started");
-    caveat.set_message(
+    add_caveat(
+        out, "started",
         fmt::format("the property has seen no event from before {}, when it was started", to_text(origin)));
   }
   Instant rests_on = verdict.since;
@@ -53,8 +53,7 @@ void Monitors::add_caveats(const Verdict& verdict, const PropertyMonitor& monito
     stream.gaps().add_caveats(verdict, origin, out);
     // What the verdict rests on began before this host's daemon first did.
     const Instant start = Instant{stream.state().first_start_ns()} - (*hosts_)[host].skew;
-    const Duration allowed =
-        rests_on > origin ? Duration{} : kStartedTogether + 2 * verdict.property->largest_skew();
+    const Duration allowed = rests_on > origin ? Duration{} : started_together(*verdict.property);
     if (!replay_ && start - rests_on > allowed) {
       stream.gaps().add_caveat(make_gap(v1::Gap::CAUSE_DOWN, origin, {stream.state().first_start_ns()}), out);
     }

@@ -65,29 +65,29 @@ std::optional<Duration> Property::find_memory() const {
       }
     }
   }
-  return longest_bound() + 2 * largest_skew_;
+  return reach();
 }
 
-Duration Property::longest_bound() const {
+// The longest bound, and the most by which two dates can be out of order.
+Duration Property::reach() const {
   Duration longest;
   for (ClockId clock = 1; clock < machine_.zone_size(); ++clock)
     longest.ns = std::max(longest.ns, machine_.ceiling(clock));
-  return longest;
+  return longest + 2 * largest_skew_;
 }
 
 std::optional<Instant> Property::horizon(Instant since, Instant at) const {
-  const Duration reach = longest_bound() + 2 * largest_skew_;
   std::optional<Instant> horizon;
   if (memory_) horizon = since - *memory_;
-  if (automaton().fails_on_its_own) horizon = std::max(horizon, std::optional(since - reach));
-  if (automaton().fails_on_recent_events) horizon = std::max(horizon, std::optional(at - 2 * reach));
+  if (automaton().fails_on_its_own) horizon = std::max(horizon, std::optional(since - reach()));
+  if (automaton().fails_on_recent_events) horizon = std::max(horizon, std::optional(at - 2 * reach()));
   return horizon;
 }
 
 void Property::find_lapsing_locations() {
   const LocationId initial = automaton().initial;
   lapses_.assign(machine_.location_count(), false);
-  if (machine_.live_clocks(initial) != 0 || fate(initial).undecided.empty()) return;
+  if (times_its_start() || fate(initial).undecided.empty()) return;
   Zone old = Zone::everything(machine_.zone_size());
   for (ClockId clock = 1; clock < old.size(); ++clock) {
     if (!old.constrain(Constraint{0, clock, Bound::below(-machine_.ceiling(clock))})) return;

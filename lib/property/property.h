@@ -97,7 +97,7 @@ class Property {
   void share_tracks();
   void find_lapsing_locations();
   [[nodiscard]] std::optional<Duration> find_memory() const;
-  [[nodiscard]] Duration longest_bound() const;
+  [[nodiscard]] Duration reach() const;
   void check_keys_and_rounds() const;
   [[nodiscard]] bool starts_undecided() const;
 

@@ -43,7 +43,7 @@ void Property::describe_letters(const Hosts& hosts) {
     mark(spec_.causes[pair].effect, &LetterInfo::effect_in, pair);
   }
   // A key whose clocks run from the start is opened by any event, so there none is ignorable.
-  const bool opens_key = spec_.per_key && machine_.live_clocks(automaton().initial) != 0;
+  const bool opens_key = spec_.per_key && times_its_start();
   for (Letter letter = 0; letter < letters_.size(); ++letter) {
     LetterInfo& info = letters_[letter];
     info.ignorable = !opens_key && info.cause_in == 0 && info.effect_in == 0 && machine_.is_inert(letter);

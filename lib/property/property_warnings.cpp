@@ -25,18 +25,22 @@ std::vector<bool> reachable_locations(const Machine& machine, LocationId initial
 }
 
 // Locations exist by being named, so a slip in a target makes a dead end, which may well accept.
-std::string likely_meant(const Automaton& automaton, LocationId location) {
-  const auto leaves = [&](const auto& way) { return way.from == location; };
-  if (is_sink(location) || std::any_of(automaton.edges.begin(), automaton.edges.end(), leaves) ||
-      std::any_of(automaton.deadlines.begin(), automaton.deadlines.end(), leaves)) {
-    return {};
+// By location, a hint at what was meant, or nothing.
+std::vector<std::string> dead_end_hints(const Automaton& automaton) {
+  std::vector<bool> is_left(automaton.locations.size());
+  for (const Edge& edge : automaton.edges) is_left[edge.from] = true;
+  for (const Deadline& deadline : automaton.deadlines) is_left[deadline.from] = true;
+  std::vector<std::string> hints(is_left.size());
+  for (LocationId at = kViolated + 1; at < is_left.size(); ++at) {
+    if (is_left[at]) continue;
+    const std::string& name = automaton.locations[at].name;
+    std::vector<std::string> others;
+    for (const Location& other : automaton.locations) {
+      if (other.name != name && other.name.size() > 3) others.push_back(other.name);
+    }
+    if (const std::string* meant = nearest_name(name, others)) hints[at] = suggest(name, {*meant});
   }
-  std::vector<std::string> others;
-  for (const Location& other : automaton.locations) {
-    if (&other != &automaton.locations[location] && other.name.size() > 3) others.push_back(other.name);
-  }
-  const std::string hint = suggest(automaton.locations[location].name, others);
-  return hint.find("did you mean") == std::string::npos ? "" : hint;
+  return hints;
 }
 
 }  // namespace
@@ -61,12 +65,13 @@ std::vector<std::string> Property::warnings() const {
                                          " cannot hold before the location's deadline"));
     }
   }
+  const std::vector<std::string> hints = dead_end_hints(written);
   for (const Edge& edge : written.edges) {
-    if (const std::string meant = likely_meant(written, edge.to); !meant.empty())
+    if (!hints[edge.to].empty())
       found.push_back(edge.source.locate("nothing leaves the location " +
-                                         quote(written.locations[edge.to].name) + meant));
+                                         quote(written.locations[edge.to].name) + hints[edge.to]));
   }
-  if (!spec_.expected_keys.empty() && machine_.live_clocks(written.initial) == 0) {
+  if (!spec_.expected_keys.empty() && !times_its_start()) {
     found.push_back(
         spec_.source.locate("`expected_keys` has no effect, as the property " + quote(name()) +
                             " has no deadline before a key's first event; see the pattern \"recurrence\""));
