@@ -2,11 +2,11 @@ find_package(GTest REQUIRED)
 
 add_library(core_support STATIC support/scenario.cpp support/naive_model.cpp)
 target_include_directories(core_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(core_support PUBLIC skewmon_monitor)
+target_link_libraries(core_support PUBLIC skewmon_engine_sweep)
 
 add_library(test_support STATIC support/virtual_cluster.cpp fuzz/targets.cpp)
 target_compile_definitions(test_support PUBLIC SKEWMON_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-target_link_libraries(test_support PUBLIC core_support skewmon_node)
+target_link_libraries(test_support PUBLIC core_support skewmon_node skewmon_trace)
 
 # The remaining arguments are folders.
 function(skewmon_tests name support)
@@ -19,7 +19,7 @@ function(skewmon_tests name support)
   add_test(NAME ${name} COMMAND ${name})
 endfunction()
 
-skewmon_tests(core_tests core_support time zone property monitor)
+skewmon_tests(core_tests core_support time zone property engine)
 skewmon_tests(format_tests test_support format)
 skewmon_tests(node_tests test_support node fuzz)
 

@@ -7,12 +7,12 @@
 #include "client/sockets.h"
 #include "commands/commands.h"
 #include "commands/flags.h"
-#include "format/entry_output.h"
-#include "format/messages.h"
-#include "format/status_output.h"
-#include "format/trace_check.h"
+#include "report/entry_output.h"
+#include "report/messages.h"
+#include "report/status_output.h"
 #include "terminal.h"
 #include "time/time_text.h"
+#include "trace/trace_check.h"
 #include "web/report.h"
 
 namespace skewmon::internal {

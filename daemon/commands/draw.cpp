@@ -1,7 +1,7 @@
 #include "base/text.h"
 #include "commands/commands.h"
-#include "format/config.h"
-#include "format/graphviz.h"
+#include "config/config.h"
+#include "report/graphviz.h"
 #include "terminal.h"
 
 namespace skewmon::internal {

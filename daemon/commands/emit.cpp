@@ -6,10 +6,10 @@
 #include "commands/commands.h"
 #include "commands/flags.h"
 #include "commands/line_feeder.h"
-#include "format/line_parsers.h"
-#include "format/line_reader.h"
+#include "input/line_reader.h"
 #include "terminal.h"
 #include "time/time_text.h"
+#include "trace/line_parsers.h"
 
 namespace skewmon::internal {
 namespace {

@@ -14,11 +14,11 @@
 #include "commands/commands.h"
 #include "commands/growing_file.h"
 #include "commands/line_feeder.h"
-#include "format/config.h"
-#include "format/line_parsers.h"
+#include "config/config.h"
 #include "server/machine_clock.h"
 #include "signals.h"
 #include "terminal.h"
+#include "trace/line_parsers.h"
 
 namespace skewmon::internal {
 namespace {

@@ -3,7 +3,7 @@
 
 #include "client/sockets.h"
 #include "commands/rotations.h"
-#include "format/line_reader.h"
+#include "input/line_reader.h"
 
 namespace skewmon::internal {
 

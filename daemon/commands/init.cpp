@@ -5,7 +5,7 @@
 
 #include "base/text.h"
 #include "commands/commands.h"
-#include "format/config.h"
+#include "config/config.h"
 #include "server/keys.h"
 #include "server/network_rules.h"
 #include "terminal.h"

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "format/json_writer.h"
+#include "report/json_writer.h"
 #include "terminal.h"
 #include "time/event_checks.h"
 

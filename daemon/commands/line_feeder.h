@@ -3,7 +3,7 @@
 
 #include "base/error.h"
 #include "client/pusher.h"
-#include "format/trace_line.h"
+#include "input/trace_line.h"
 
 namespace skewmon::internal {
 

@@ -1,6 +1,6 @@
 #include "client/connection.h"
 #include "commands/commands.h"
-#include "format/status_output.h"
+#include "report/status_output.h"
 #include "terminal.h"
 
 namespace skewmon::internal {

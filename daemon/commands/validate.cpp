@@ -1,8 +1,8 @@
 #include <fmt/core.h>
 
 #include "commands/commands.h"
-#include "format/config.h"
-#include "format/json_writer.h"
+#include "config/config.h"
+#include "report/json_writer.h"
 #include "server/network_rules.h"
 #include "terminal.h"
 

@@ -2,8 +2,8 @@
 #include "client/verdict_reader.h"
 #include "commands/commands.h"
 #include "commands/flags.h"
-#include "format/entry_output.h"
-#include "format/stamp_parser.h"
+#include "input/stamp_parser.h"
+#include "report/entry_output.h"
 #include "terminal.h"
 
 namespace skewmon::internal {

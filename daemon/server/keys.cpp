@@ -8,7 +8,7 @@
 #include <filesystem>
 
 #include "base/text.h"
-#include "format/line_reader.h"
+#include "input/line_reader.h"
 
 namespace skewmon::internal {
 namespace {

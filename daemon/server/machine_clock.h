@@ -3,8 +3,8 @@
 #include <optional>
 #include <string>
 
-#include "node/now.h"
 #include "skewmon/v1/client.pb.h"
+#include "time/now.h"
 
 namespace skewmon::internal {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "format/config.h"
+#include "config/config.h"
 
 namespace skewmon::internal {
 

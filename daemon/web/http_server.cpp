@@ -8,8 +8,8 @@
 
 #include "base/text.h"
 #include "client/connection.h"
-#include "format/entry_output.h"
-#include "format/status_output.h"
+#include "report/entry_output.h"
+#include "report/status_output.h"
 #include "server/network_rules.h"
 #include "web/metrics.h"
 #include "web/report.h"

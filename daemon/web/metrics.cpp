@@ -5,7 +5,7 @@
 
 #include <algorithm>
 
-#include "format/messages.h"
+#include "report/messages.h"
 
 namespace skewmon::internal {
 namespace {

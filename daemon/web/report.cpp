@@ -8,8 +8,8 @@
 #include "base/error.h"
 #include "base/file.h"
 #include "base/text.h"
-#include "format/entry_output.h"
-#include "format/status_output.h"
+#include "report/entry_output.h"
+#include "report/status_output.h"
 #include "web/page_text.h"
 
 namespace skewmon::internal {

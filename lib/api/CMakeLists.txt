@@ -14,4 +14,4 @@ function(skewmon_public_library name)
 endfunction()
 
 skewmon_public_library(client SOURCES emitter.cpp watcher.cpp USES skewmon_client)
-skewmon_public_library(monitor SOURCES monitor.cpp USES skewmon_format)
+skewmon_public_library(monitor SOURCES monitor.cpp USES skewmon_config skewmon_report)

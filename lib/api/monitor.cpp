@@ -1,9 +1,9 @@
 #include <skewmon/monitor.h>
 
-#include "api/convert.h"
-#include "format/config.h"
-#include "format/messages.h"
-#include "monitor/monitor.h"
+#include "config/config.h"
+#include "convert.h"
+#include "engine/sweep/monitor.h"
+#include "report/messages.h"
 #include "time/event_checks.h"
 
 namespace skewmon {

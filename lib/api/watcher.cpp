@@ -2,8 +2,8 @@
 
 #include <deque>
 
-#include "api/convert.h"
 #include "client/verdict_reader.h"
+#include "convert.h"
 
 namespace skewmon {
 

@@ -5,7 +5,7 @@
 #include "base/limits.h"
 #include "base/text.h"
 #include "base/version.h"
-#include "node/agreement.h"
+#include "node/peers/agreement.h"
 
 namespace skewmon::internal {
 namespace {

@@ -4,11 +4,11 @@
 // the process until step() has returned: that is when it is in the journal.
 #pragma once
 
-#include "node/clock_check.h"
-#include "node/intake.h"
-#include "node/sessions.h"
-#include "node/silence_watch.h"
-#include "node/suppliers.h"
+#include "node/ingest/intake.h"
+#include "node/ingest/sessions.h"
+#include "node/peers/clock_check.h"
+#include "node/peers/silence_watch.h"
+#include "node/peers/suppliers.h"
 
 namespace skewmon::internal {
 

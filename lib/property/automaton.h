@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "base/error.h"
-#include "property/hosts.h"
+#include "cluster/hosts.h"
 #include "zone/bound.h"
 
 namespace skewmon::internal {

@@ -2,7 +2,7 @@
 #include <malloc.h>
 
 #include "bench/bench.h"
-#include "format/config.h"
+#include "config/config.h"
 #include "support/naive_model.h"
 
 namespace skewmon::internal {

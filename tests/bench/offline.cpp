@@ -6,7 +6,7 @@
 #include <thread>
 
 #include "bench/bench.h"
-#include "format/line_reader.h"
+#include "input/line_reader.h"
 #include "support/random.h"
 
 namespace skewmon::internal {

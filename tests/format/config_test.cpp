@@ -1,7 +1,7 @@
 #include <absl/strings/str_replace.h>
 #include <gmock/gmock.h>
 
-#include "format/uppaal.h"
+#include "config/uppaal.h"
 #include "support/checked.h"
 #include "support/refusal.h"
 

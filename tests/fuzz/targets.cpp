@@ -4,11 +4,11 @@
 #include <google/protobuf/stubs/logging.h>
 
 #include "base/version.h"
-#include "format/entry_output.h"
-#include "format/graphviz.h"
-#include "format/messages.h"
-#include "format/status_output.h"
-#include "format/uppaal.h"
+#include "config/uppaal.h"
+#include "report/entry_output.h"
+#include "report/graphviz.h"
+#include "report/messages.h"
+#include "report/status_output.h"
 #include "support/checked.h"
 #include "support/virtual_cluster.h"
 

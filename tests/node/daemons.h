@@ -5,7 +5,7 @@
 #include <gmock/gmock.h>
 
 #include "base/version.h"
-#include "format/messages.h"
+#include "report/messages.h"
 #include "support/checked.h"
 #include "support/refusal.h"
 #include "support/virtual_cluster.h"

@@ -5,7 +5,7 @@
 #include <set>
 
 #include "base/version.h"
-#include "format/messages.h"
+#include "report/messages.h"
 #include "support/checked.h"
 #include "support/random.h"
 #include "support/virtual_cluster.h"

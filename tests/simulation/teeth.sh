@@ -34,7 +34,7 @@ simulate
 echo "unchanged: $(tail -n 1 result)"
 without "dropping repeated batches" lib/link/receiver.cpp 's/if (batch.number() > position)/if (true)/'
 without "resending lost batches" lib/link/receiver.cpp '/if (batch.after() > position)/d'
-without "recognising a client's retry" lib/node/sessions.cpp 's/if (push.session().empty()) return take/return take/'
-without "skipping verdicts already published" lib/node/monitors.cpp 's/if (++ordinal <= .*continue;/++ordinal;/'
+without "recognising a client's retry" lib/node/ingest/sessions.cpp 's/if (push.session().empty()) return take/return take/'
+without "skipping verdicts already published" lib/node/judge/monitors.cpp 's/if (++ordinal <= .*continue;/++ordinal;/'
 without "committing the journal" lib/node/node.cpp '/^  journal_.commit();/d'
-without "writing batches to the journal" lib/node/stream.cpp '/journal_.put_row(name_, row, bytes);/d'
+without "writing batches to the journal" lib/node/store/stream.cpp '/journal_.put_row(name_, row, bytes);/d'

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "format/trace_check.h"
+#include "trace/trace_check.h"
 
 namespace skewmon::internal {
 

@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "monitor/verdict.h"
+#include "engine/estimate/verdict.h"
 
 namespace skewmon::internal {
 

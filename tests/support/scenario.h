@@ -5,7 +5,7 @@
 #include <tuple>
 #include <vector>
 
-#include "monitor/monitor.h"
+#include "engine/sweep/monitor.h"
 #include "support/random.h"
 
 namespace skewmon::internal {

@@ -1,0 +1,233 @@
+#include "engine/explain/timing_search.h"
+
+#include <algorithm>
+
+namespace skewmon::internal {
+namespace {
+
+// Zones made and compared in one search: some tens of milliseconds.
+constexpr uint64_t kWorkBudget = 400'000;
+// Each strict bound on the way to an outcome costs a nanosecond that dense time does not need.
+constexpr std::array<Duration, 2> kAllowedDelays{Duration{0}, 16 * kNanosecond};
+
+bool constrain_whole(Zone& zone, const Guard& guard) {
+  return std::all_of(guard.begin(), guard.end(), [&](const Constraint& c) {
+    return c.bound.is_none() || zone.constrain(Constraint{c.left, c.right, c.bound.whole()});
+  });
+}
+
+std::optional<Zone> whole_part(Zone zone) {
+  Guard bounds;
+  for (ClockId left = 0; left < zone.size(); ++left) {
+    for (ClockId right = 0; right < zone.size(); ++right)
+      bounds.push_back({left, right, zone.bound(left, right)});
+  }
+  return constrain_whole(zone, bounds) ? std::optional(zone) : std::nullopt;
+}
+
+}  // namespace
+
+std::optional<Trail> TimingSearch::find(Outcome outcome, Moment round_start, Moment moment) {
+  outcome_ = outcome;
+  in_round_ = axis_.from(Moment::at(std::max(round_start.ceiling(), axis_.base)));
+  for (const Duration delay : kAllowedDelays) {
+    by_ = moment.ceiling() + delay;
+    try {
+      if (std::optional<Trail> trail = search()) return trail;
+    } catch (const std::overflow_error&) {
+      break;  // the remembered events span decades
+    }
+    if (work_ > kWorkBudget) break;
+  }
+  return std::nullopt;
+}
+
+std::optional<Trail> TimingSearch::search() {
+  nodes_.clear();
+  by_place_.clear();
+  work_ = 0;
+  std::vector<size_t> stack;
+  for (auto state = start_.states().rbegin(); state != start_.states().rend(); ++state) {
+    if (std::optional<Zone> zone = whole_part(state->zone); zone && state->is_live(start_.now())) {
+      add_node({state->cut, state->location, *zone, kNoParent, nullptr, nullptr, *zone}, stack);
+    }
+  }
+  while (!stack.empty() && work_ <= kWorkBudget) {
+    const size_t index = stack.back();
+    stack.pop_back();
+    if (std::optional<Trail> trail = by_waiting(index)) return trail;
+    // The event with the earliest stamp goes on top, so the first trail found is close to the stamps.
+    absl::InlinedVector<std::pair<Instant, size_t>, kMostLanes> lanes;
+    for (size_t lane = 0; lane < window_.lane_count(); ++lane) {
+      const Window::Slot* slot = window_.next(nodes_[index].cut, lane);
+      if (slot != nullptr && Window::has_causes(nodes_[index].cut, *slot)) {
+        lanes.emplace_back(stamp_of(slot->event, property_), lane);
+      }
+    }
+    std::sort(lanes.rbegin(), lanes.rend());
+    for (const auto& [stamp, lane] : lanes) {
+      if (std::optional<Trail> trail = by_event(index, lane, stack)) return trail;
+    }
+  }
+  return std::nullopt;
+}
+
+const std::vector<Guard>& TimingSearch::goal(LocationId location) const {
+  const Fate& fate = property_.fate(location);
+  if (outcome_ == Outcome::kUndecided) return fate.undecided;
+  return outcome_ == Outcome::kFails ? fate.never : fate.inevitable;
+}
+
+std::optional<Trail> TimingSearch::by_waiting(size_t index) {
+  const Node& node = nodes_[index];
+  Zone later = node.zone;
+  if (goal(node.location).empty() || !later.constrain(in_round_)) return std::nullopt;
+  later.elapse();
+  if (!later.constrain(axis_.through(std::min(window_.limit(node.cut), Moment::at(by_)))))
+    return std::nullopt;
+  if (outcome_ == Outcome::kUndecided && !later.constrain(axis_.from(Moment::at(by_)))) return std::nullopt;
+  for (uint32_t piece = 0; piece < goal(node.location).size(); ++piece) {
+    if (Zone last = later; constrain_whole(last, goal(node.location)[piece])) {
+      return trace_back(index, last, {node.location, Failure::kTimePassing, piece});
+    }
+  }
+  return std::nullopt;
+}
+
+std::optional<Trail> TimingSearch::by_event(size_t index, size_t lane, std::vector<size_t>& stack) {
+  const LocationId from = nodes_[index].location;
+  Cut cut = nodes_[index].cut;
+  const Event& event = window_.next(cut, lane)->event;
+  Zone during = nodes_[index].zone;
+  if (!during.constrain(axis_.from(Moment::at(event.earliest))) ||
+      !during.constrain(axis_.through(std::min(window_.limit(cut), Moment::at(by_))))) {
+    return std::nullopt;
+  }
+  ++cut[lane];
+  const std::vector<Move>& moves = property_.machine().moves(from, event.letter);
+  for (uint32_t choice = 0; choice < moves.size(); ++choice) {
+    const Move& move = moves[choice];
+    Zone before = during;
+    if (!constrain_whole(before, move.guard)) continue;
+    Zone after = before;
+    reset_clocks(after, move.reset);
+    for (const Guard& guard : goal(move.target)) {
+      Zone last = after;
+      if (outcome_ == Outcome::kUndecided || !last.constrain(in_round_) || !constrain_whole(last, guard))
+        continue;
+      nodes_.push_back({cut, move.target, last, index, &event, &move, before});
+      return trace_back(nodes_.size() - 1, last, {from, event.letter, choice});
+    }
+    after.elapse();
+    for (const Guard& guard : property_.fate(move.target).undecided) {
+      if (Zone zone = after; constrain_whole(zone, guard))
+        add_node({cut, move.target, zone, index, &event, &move, before}, stack);
+    }
+  }
+  return std::nullopt;
+}
+
+void TimingSearch::add_node(Node node, std::vector<size_t>& stack) {
+  for (ClockId clock = 1; clock < axis_.clock; ++clock) {
+    if (!contains(property_.machine().live_clocks(node.location), clock)) node.zone.forget(clock);
+  }
+  std::vector<size_t>& here = by_place_[{node.cut, node.location}];
+  work_ += 16 + here.size();
+  if (std::any_of(here.begin(), here.end(),
+                  [&](size_t other) { return nodes_[other].zone.includes(node.zone); }))
+    return;
+  here.push_back(nodes_.size());
+  stack.push_back(nodes_.size());
+  nodes_.push_back(std::move(node));
+}
+
+// Fixes when the clock was reset, or for clock 0 the date itself, as near to `wanted` as the zone allows.
+Instant TimingSearch::choose(Zone& zone, ClockId clock, Instant wanted) const {
+  int64_t value = (wanted - axis_.base).ns;
+  if (const Bound most = zone.bound(axis_.clock, clock); !most.is_none())
+    value = std::min(value, most.value());
+  if (const Bound least = zone.bound(clock, axis_.clock); !least.is_none())
+    value = std::max(value, -least.value());
+  if (!zone.constrain(
+          Guard{{axis_.clock, clock, Bound::at_most(value)}, {clock, axis_.clock, Bound::at_most(-value)}})) {
+    throw std::logic_error("a tight zone has no point between its own bounds");
+  }
+  return axis_.base + Duration{value};
+}
+
+// Settles the live clocks of a node that are still open, each near the stamp of the event that reset it.
+void TimingSearch::choose_resets(Zone& zone, size_t index,
+                                 std::vector<std::optional<Instant>>& reset_at) const {
+  for (ClockId clock = 1; clock < axis_.clock; ++clock) {
+    if (reset_at[clock] || !contains(property_.machine().live_clocks(nodes_[index].location), clock))
+      continue;
+    const Node* node = &nodes_[index];
+    while (node->parent != kNoParent && !contains(node->move->reset, clock)) node = &nodes_[node->parent];
+    reset_at[clock] =
+        choose(zone, clock, node->parent == kNoParent ? axis_.base : stamp_of(*node->event, property_));
+  }
+}
+
+Trail TimingSearch::trace_back(size_t index, Zone last, Failure failure) const {
+  const Cut reached = nodes_[index].cut;
+  const bool ends_in_event = failure.letter != Failure::kTimePassing;
+  Trail trail{outcome_, {}, 0, {}, {}, {}, failure};
+  std::vector<std::optional<Instant>> reset_at(axis_.clock);
+  choose_resets(last, index, reset_at);
+  trail.until = choose(
+      last, 0, nodes_[index].event != nullptr ? stamp_of(*nodes_[index].event, property_) : axis_.base);
+
+  Instant date = trail.until;
+  for (; nodes_[index].parent != kNoParent; index = nodes_[index].parent) {
+    const Node& node = nodes_[index];
+    Zone before = node.before;
+    std::optional<Instant> fixed = ends_in_event && trail.steps.empty() ? std::optional(date) : std::nullopt;
+    for (ClockId clock = 1; clock < axis_.clock; ++clock) {
+      std::optional<Instant>& reset = reset_at[clock];
+      if (reset && contains(node.move->reset, clock)) fixed = std::exchange(reset, std::nullopt);
+      if (reset) reset = choose(before, clock, *reset);
+    }
+    if (!before.constrain(axis_.through(Moment::at(date)))) throw std::logic_error("a trail runs backwards");
+    date = choose(before, 0, fixed.value_or(stamp_of(*node.event, property_)));
+    choose_resets(before, node.parent, reset_at);
+    trail.steps.push_back({node.event, date, nodes_[node.parent].location, node.move});
+  }
+  std::reverse(trail.steps.begin(), trail.steps.end());
+
+  Zone first = nodes_[index].zone;
+  for (ClockId clock = 0; clock < axis_.clock; ++clock) {
+    const std::optional<Instant>& reset = reset_at[clock];
+    trail.reset_at.push_back(reset ? choose(first, clock, *reset) : Instant{});
+  }
+  trail.start = choose(first, 0, axis_.base);
+  trail.location = nodes_[index].location;
+  append_remaining(trail, reached);
+  if (outcome_ == Outcome::kUndecided) trail.until = trail.until - kNanosecond;
+  return trail;
+}
+
+// The events after the outcome, each at its stamp unless one that must follow it cannot wait that long.
+void TimingSearch::append_remaining(Trail& trail, Cut cut) const {
+  for (Instant date = trail.until;;) {
+    const Event* first = nullptr;
+    size_t first_lane = 0;
+    for (size_t lane = 0; lane < window_.lane_count(); ++lane) {
+      const Window::Slot* slot = window_.next(cut, lane);
+      if (slot == nullptr || !Window::has_causes(cut, *slot) ||
+          Moment::at(slot->event.earliest) > window_.limit(cut)) {
+        continue;
+      }
+      if (first == nullptr || stamp_of(slot->event, property_) < stamp_of(*first, property_)) {
+        first = &slot->event;
+        first_lane = lane;
+      }
+    }
+    if (first == nullptr) return;
+    date = std::max(
+        {date, first->earliest, std::min(stamp_of(*first, property_), window_.limit(cut).instant())});
+    trail.steps.push_back({first, date, 0, nullptr});
+    ++cut[first_lane];
+  }
+}
+
+}  // namespace skewmon::internal

@@ -1,0 +1,80 @@
+// Finds concrete dates for remembered events that lead to a given outcome. It walks the same cuts and zones
+// as a StateSet, but over whole nanoseconds and with a trail back, so that a point of the last zone can be
+// traced to a date for each event.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "engine/estimate/state_set.h"
+
+namespace skewmon::internal {
+
+struct Trail {
+  struct Step {
+    const Event* event = nullptr;
+    Instant at;
+    LocationId from = 0;
+    const Move* move = nullptr;  // null for an event that comes after the outcome
+  };
+
+  Outcome outcome = Outcome::kFails;
+  Instant start;
+  LocationId location = 0;
+  std::vector<Instant> reset_at;  // by clock, before the first step; live clocks only
+  std::vector<Step> steps;
+  Instant until;
+  Failure failure;
+};
+
+inline Instant stamp_of(const Event& event, const Property& property) {
+  return event.latest - property.letters()[event.letter].skew;
+}
+
+class TimingSearch {
+ public:
+  // `window` is that of `start`, with the later events added. Both must outlive the search and its trails.
+  TimingSearch(const Property& property, const StateSet& start, const Window& window)
+      : property_(property), start_(start), window_(window), axis_(start.axis()) {}
+
+  // A trail that is undecided at `round_start` and has the outcome at `moment`. Empty when there is none
+  // within the remembered events, or it takes too long to find.
+  std::optional<Trail> find(Outcome outcome, Moment round_start, Moment moment);
+
+ private:
+  static constexpr size_t kNoParent = SIZE_MAX;
+
+  struct Node {
+    Cut cut;
+    LocationId location;
+    Zone zone;  // undecided, and time has elapsed in it
+    size_t parent;
+    const Event* event;
+    const Move* move;
+    Zone before;  // of the parent, as the move is taken
+  };
+
+  std::optional<Trail> search();
+  std::optional<Trail> by_waiting(size_t index);
+  std::optional<Trail> by_event(size_t index, size_t lane, std::vector<size_t>& stack);
+  void add_node(Node node, std::vector<size_t>& stack);
+  [[nodiscard]] const std::vector<Guard>& goal(LocationId location) const;
+  [[nodiscard]] Instant choose(Zone& zone, ClockId clock, Instant wanted) const;
+  void choose_resets(Zone& zone, size_t index, std::vector<std::optional<Instant>>& reset_at) const;
+  [[nodiscard]] Trail trace_back(size_t index, Zone last, Failure failure) const;
+  void append_remaining(Trail& trail, Cut cut) const;
+
+  const Property& property_;
+  const StateSet& start_;
+  const Window& window_;
+  DateAxis axis_;
+
+  Outcome outcome_ = Outcome::kFails;
+  Constraint in_round_;
+  Instant by_;
+  std::vector<Node> nodes_;
+  absl::flat_hash_map<std::pair<Cut, LocationId>, std::vector<size_t>> by_place_;
+  uint64_t work_ = 0;
+};
+
+}  // namespace skewmon::internal

@@ -1,0 +1,118 @@
+#include "engine/sweep/key_table.h"
+
+#include <algorithm>
+
+namespace skewmon::internal {
+namespace {
+
+constexpr size_t kHeaviestPacked = 24;
+// Bytes for a plain episode of two events, so that most keys allocate once.
+constexpr size_t kLeastRoom = 24;
+
+}  // namespace
+
+void KeyTable::Entry::store(std::string_view key, std::string_view packed) {
+  if (const size_t room = std::max(packed.size(), kLeastRoom); room > room_ || 2 * room < room_) {
+    auto bytes =
+        std::make_unique_for_overwrite<char[]>(key.size() + room);  // NOLINT(modernize-avoid-c-arrays)
+    std::copy(key.begin(), key.end(), bytes.get());
+    bytes_ = std::move(bytes);
+    key_size_ = static_cast<uint32_t>(key.size());
+    room_ = static_cast<uint32_t>(room);
+  }
+  std::copy(packed.begin(), packed.end(), bytes_.get() + key_size_);
+  packed_size_ = static_cast<uint32_t>(packed.size());
+}
+
+KeyTable::Entry* KeyTable::find(std::string_view key) const {
+  const auto found = entries_.find(key);
+  return found == entries_.end() ? nullptr : found->get();
+}
+
+void KeyTable::warm(std::span<const std::string_view> keys) const {
+  for (const std::string_view key : keys) entries_.prefetch(key);
+  for (const std::string_view key : keys) {
+    const Entry* entry = find(key);
+    if (entry == nullptr) continue;
+    __builtin_prefetch(entry->packed().data() + entry->packed_size_);
+    if (!entry->wakes_to_rest_) waking_.warm(*entry);
+  }
+}
+
+KeyTable::Entry& KeyTable::add(std::string_view key) {
+  put_away();
+  auto entry = std::make_unique<Entry>();
+  entry->store(key, {});
+  shared_by_ = entry.get();
+  entries_.insert(std::move(entry));
+  return *shared_by_;
+}
+
+void KeyTable::erase(Entry& entry) {
+  if (shared_by_ == &entry) shared_by_ = nullptr;
+  state_count_ -= entry.states_;
+  remove_timer(entry);
+  entries_.erase(entries_.find(entry.key()));
+}
+
+Run& KeyTable::run(Entry& entry) {
+  if (shared_by_ == &entry) return *shared_;
+  put_away();
+  if (entry.unpacked_) {
+    shared_ = std::move(entry.unpacked_);
+  } else {
+    shared_->load(entry.packed());
+  }
+  shared_by_ = &entry;
+  return *shared_;
+}
+
+void KeyTable::put_away() {
+  Entry* const entry = std::exchange(shared_by_, nullptr);
+  if (entry == nullptr) return;
+  scratch_.clear();
+  if (shared_->weight() > kHeaviestPacked) {
+    entry->unpacked_ = std::exchange(shared_, std::make_unique<Run>(*property_));
+  } else {
+    shared_->save(scratch_);
+  }
+  entry->store(entry->key(), scratch_);
+}
+
+void KeyTable::schedule(Entry& entry) {
+  Run& changed = run(entry);
+  changed.look_ahead();
+  remove_timer(entry);
+  state_count_ -= entry.states_;
+  entry.states_ = changed.state_count() & INT32_MAX;
+  entry.wakes_to_rest_ = changed.wakes_to_rest();
+  state_count_ += entry.states_;
+  if (const Moment wake = changed.next_wake(); wake != Moment::never())
+    (entry.wakes_to_rest_ ? resting_ : waking_).set(entry, wake);
+}
+
+void KeyTable::remove_timer(Entry& entry) {
+  if (entry.timer_place != kNoTimer) (entry.wakes_to_rest_ ? resting_ : waking_).cancel(entry);
+}
+
+std::vector<KeyTable::Entry*> KeyTable::soonest(size_t most) const {
+  std::vector<Entry*> found;
+  for (const TimerQueue<Entry>* timers : {&waking_, &resting_}) {
+    for (const auto& timer : timers->soonest(most - found.size())) found.push_back(timer.owner);
+  }
+  for (auto entry = entries_.begin(); entry != entries_.end() && found.size() < most; ++entry) {
+    if ((*entry)->timer_place == kNoTimer) found.push_back(entry->get());
+  }
+  return found;
+}
+
+void KeyTable::for_each_packed(absl::FunctionRef<void(std::string_view, std::string_view)> take) {
+  put_away();
+  for (const std::unique_ptr<Entry>& entry : entries_) {
+    scratch_.clear();
+    if (entry->unpacked_) entry->unpacked_->save(scratch_);
+    take(entry->key(), entry->unpacked_ ? scratch_ : entry->packed());
+  }
+}
+
+}  // namespace skewmon::internal

@@ -1,0 +1,66 @@
+#include "node/ingest/held_events.h"
+
+#include <algorithm>
+
+namespace skewmon::internal {
+namespace {
+
+constexpr std::string_view kHeldRows = "held";
+constexpr uint64_t kBytesPerHeldEvent = 96;
+
+Instant highest_of(const v1::StoredHeld& held) {
+  return {*std::max_element(held.stamps_ns().begin(), held.stamps_ns().end())};
+}
+
+}  // namespace
+
+HeldEvents::HeldEvents(Journal& journal, const Host& host, std::optional<Instant> released)
+    : journal_(journal), host_(host) {
+  journal.read_rows(kHeldRows, 0, [&](uint64_t row, std::string_view bytes) {
+    const auto held = parse_stored<v1::StoredHeld>(journal, bytes);
+    const int count = held.actions_size();
+    if (count == 0 || held.stamps_ns_size() != count || held.keys_size() != count)
+      journal.damaged("held events are malformed");
+    for (int index = 0; index < count; ++index) {
+      const auto action = std::find(host.actions.begin(), host.actions.end(), held.actions(index));
+      const Instant stamp{held.stamps_ns(index)};
+      if (action != host.actions.end() && stamp > released) {
+        remember({static_cast<uint32_t>(action - host.actions.begin()), stamp, held.keys(index)});
+      }
+    }
+    rows_.emplace_back(row, highest_of(held));
+    return true;
+  });
+}
+
+void HeldEvents::add(const BatchEvent& event) {
+  remember(event);
+  unstored_.add_actions(host_.actions[event.action]);
+  unstored_.add_stamps_ns(event.stamp.ns);
+  unstored_.add_keys(event.key.data(), event.key.size());
+}
+
+void HeldEvents::remember(const BatchEvent& event) {
+  events_.emplace(event.stamp, std::pair(event.action, std::string(event.key)));
+  bytes_ += kBytesPerHeldEvent + event.key.size();
+}
+
+void HeldEvents::release(Instant through, absl::FunctionRef<void(const BatchEvent&)> take) {
+  for (; !events_.empty() && events_.begin()->first <= through; events_.erase(events_.begin())) {
+    const auto& [stamp, event] = *events_.begin();
+    take({event.first, stamp, event.second});
+    bytes_ -= kBytesPerHeldEvent + event.second.size();
+  }
+  uint64_t done = 0;
+  for (; !rows_.empty() && rows_.front().second <= through; rows_.pop_front()) done = rows_.front().first;
+  if (done != 0) journal_.trim_rows(kHeldRows, done);
+}
+
+void HeldEvents::store() {
+  if (unstored_.actions().empty()) return;
+  rows_.emplace_back(rows_.empty() ? 1 : rows_.back().first + 1, highest_of(unstored_));
+  journal_.put_row(kHeldRows, rows_.back().first, unstored_.SerializeAsString());
+  unstored_.Clear();
+}
+
+}  // namespace skewmon::internal

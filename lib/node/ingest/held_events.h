@@ -1,0 +1,42 @@
+// Events that are acknowledged but not yet in the host's stream. With `lateness`, an earlier one may still
+// come, so they wait here, journalled, until the watermark passes them.
+#pragma once
+
+#include <deque>
+#include <map>
+
+#include "cluster/hosts.h"
+#include "journal/journal.h"
+#include "link/batch.h"
+#include "skewmon/v1/journal.pb.h"
+
+namespace skewmon::internal {
+
+class HeldEvents {
+ public:
+  // Events up to `released` are in the stream already. `host` must outlive this.
+  HeldEvents(Journal& journal, const Host& host, std::optional<Instant> released);
+
+  void add(const BatchEvent& event);
+  // Hands over the events up to `through`, by stamp and then by arrival.
+  void release(Instant through, absl::FunctionRef<void(const BatchEvent&)> take);
+  void store();
+
+  [[nodiscard]] std::optional<Instant> first() const {
+    return events_.empty() ? std::nullopt : std::optional(events_.begin()->first);
+  }
+  // Of memory, roughly.
+  [[nodiscard]] uint64_t bytes() const { return bytes_; }
+
+ private:
+  void remember(const BatchEvent& event);
+
+  Journal& journal_;
+  const Host& host_;
+  std::multimap<Instant, std::pair<uint32_t, std::string>> events_;
+  uint64_t bytes_ = 0;
+  v1::StoredHeld unstored_;
+  std::deque<std::pair<uint64_t, Instant>> rows_;  // with the highest stamp in each
+};
+
+}  // namespace skewmon::internal

@@ -1,0 +1,227 @@
+#include <absl/strings/ascii.h>
+#include <absl/strings/str_replace.h>
+#include <absl/strings/str_split.h>
+#include <fmt/core.h>
+#include <re2/re2.h>
+
+#include <algorithm>
+
+#include "base/limits.h"
+#include "base/text.h"
+#include "trace/line_parsers.h"
+
+namespace skewmon::internal {
+namespace {
+
+// Lines that may stand above the header, such as a title.
+constexpr size_t kMostLinesBeforeHeader = 20;
+constexpr size_t kAbsent = SIZE_MAX;
+
+std::string_view without_padding(std::string_view text) {
+  constexpr std::string_view kNoBreakSpace = "\u00A0";
+  for (text = trimmed(text); text.starts_with(kNoBreakSpace);)
+    text = trimmed(text.substr(kNoBreakSpace.size()));
+  while (text.ends_with(kNoBreakSpace)) text = trimmed(text.substr(0, text.size() - kNoBreakSpace.size()));
+  return text;
+}
+
+// False when a quoted field runs past the end of `row`.
+bool split_row(std::string_view row, char delimiter, std::vector<std::string>& fields) {
+  fields.clear();
+  for (size_t at = 0; at <= row.size();) {
+    std::string& field = fields.emplace_back();
+    const size_t opening = row.find_first_not_of(' ', at);
+    if (opening != std::string_view::npos && row[opening] == '"') {
+      for (at = opening + 1;; ++at) {
+        const size_t closing = row.find('"', at);
+        if (closing == std::string_view::npos) return false;
+        field += row.substr(at, closing - at);
+        at = closing + 1;
+        if (at == row.size() || row[at] != '"') break;
+        field += '"';
+      }
+    }
+    const size_t end = std::min(row.find(delimiter, at), row.size());
+    field += without_padding(row.substr(at, end - at));
+    at = end + 1;
+  }
+  return true;
+}
+
+// As a spreadsheet shows a long number.
+bool is_rounded(std::string_view text) {
+  static const RE2 kRounded(R"(\d(?:[.,]\d{1,5})?E\+(?:1[1-9]|[2-9]\d))");
+  return text.find('+') != std::string_view::npos &&
+         RE2::FullMatch(re2::StringPiece(text.data(), text.size()), kRounded);
+}
+
+struct Header {
+  char delimiter = ',';
+  std::vector<std::string> names;
+
+  [[nodiscard]] size_t column(std::string_view name) const {
+    const auto found = std::find(names.begin(), names.end(), name);
+    return found == names.end() ? kAbsent : static_cast<size_t>(found - names.begin());
+  }
+};
+
+std::optional<Header> read_header(std::string_view line) {
+  for (const char delimiter : {',', ';', '\t', '|'}) {
+    Header header{delimiter, {}};
+    if (!split_row(line, delimiter, header.names)) continue;
+    for (std::string& name : header.names) name = absl::AsciiStrToLower(as_absl(without_padding(name)));
+    if (header.column("time") == kAbsent)
+      std::replace(header.names.begin(), header.names.end(), std::string("timestamp"), std::string("time"));
+    if (header.column("time") != kAbsent && header.column("action") != kAbsent) return header;
+  }
+  return std::nullopt;
+}
+
+class CsvParser : public LineParser {
+ public:
+  explicit CsvParser(const StampStyle& style) : stamps_(style), bare_numbers_(style.format.empty()) {}
+
+  bool parse(std::string_view line, TraceLine& out) override {
+    if (!has_header_) {
+      find_header(line);
+      return false;
+    }
+    if (!open_row_.empty()) {
+      if (is_whole_row(line))
+        throw InputError("this row lies inside a quoted field; close the quote above it");
+      line = open_row_.append(line);
+    }
+    if (!split_row(line, header_.delimiter, fields_)) {
+      if (line.size() > kLongestLine) finish();
+      open_row_ = std::string(line) + '\n';
+      return false;
+    }
+    const bool has_quotes = line.find('"') != std::string_view::npos;
+    const bool is_header = is_repeated_header(line);
+    if (is_header) find_header(line);
+    open_row_.clear();
+    const auto is_empty = [](const std::string& field) { return field.empty(); };
+    if (is_header || std::all_of(fields_.begin(), fields_.end(), is_empty)) return false;
+    while (fields_.size() > header_.names.size() && fields_.back().empty()) fields_.pop_back();
+    if (fields_.size() > header_.names.size()) {
+      throw InputError(
+          fmt::format("the row has {} fields, but the header {}; put quotes around a value that holds '{}'",
+                      fields_.size(), header_.names.size(), header_.delimiter));
+    }
+    if (fields_.size() <= action_) {
+      throw InputError(fmt::format(
+          "the row ends before its action, so it may have been cut; for a heartbeat, end it with '{}'",
+          header_.delimiter));
+    }
+    if (is_rounded(field(key_))) {
+      throw InputError("the key " + quote(field(key_)) +
+                       " was rounded by a spreadsheet; export the column as text");
+    }
+    if (has_quotes && field(key_).find('\n') != std::string_view::npos) {
+      throw InputError("the key runs over several lines; check for a quote that is not closed");
+    }
+    out = {field(host_), field(action_), field(key_), std::nullopt};
+    if (!field(time_).empty()) out.stamp = stamp_of(std::string(without_padding(field(time_))));
+    return true;
+  }
+
+  void finish() override {
+    if (!has_header_ && lines_skipped_ > 0) refuse_headless();
+    if (!std::exchange(open_row_, {}).empty())
+      throw InputError("a quoted field is never closed; check the quotes above");
+  }
+
+ private:
+  [[noreturn]] static void refuse_headless() {
+    throw InputError(
+        "found no CSV header; the first row must name the columns time and action, and may name host and "
+        "key");
+  }
+
+  void find_header(std::string_view line) {
+    if (const std::optional<Header> header = read_header(line)) {
+      header_ = *header;
+      has_header_ = true;
+      for (const auto& [name, column] :
+           {std::pair("host", &host_), {"action", &action_}, {"key", &key_}, {"time", &time_}}) {
+        *column = header_.column(name);
+        if (std::count(header_.names.begin(), header_.names.end(), name) > 1) {
+          throw InputError(fmt::format("two columns are named \"{}\"; rename one", name));
+        }
+      }
+    } else if (!trimmed(line).empty() && ++lines_skipped_ > kMostLinesBeforeHeader) {
+      refuse_headless();
+    }
+  }
+
+  [[nodiscard]] std::string_view field(size_t column) const {
+    return column < fields_.size() ? std::string_view(fields_[column]) : std::string_view();
+  }
+
+  [[nodiscard]] bool is_whole_row(std::string_view line) {
+    const std::vector<absl::string_view> parts = absl::StrSplit(as_absl(line), header_.delimiter);
+    if (parts.size() <= std::max(time_, action_)) return false;
+    const std::string_view action = trimmed(as_std(parts[action_]));
+    if (action.empty() || action.find(' ') != std::string_view::npos) return false;
+    try {
+      stamp_of(std::string(without_padding(as_std(parts[time_]))));
+      return true;
+    } catch (const InputError&) {
+      return false;
+    }
+  }
+
+  [[nodiscard]] bool is_repeated_header(std::string_view line) const {
+    return field(time_).find_first_of("0123456789") == std::string_view::npos && is_csv_header(line);
+  }
+
+  // Semicolons go with decimal commas. A mark before exactly three digits may also group thousands.
+  Instant stamp_of(std::string text) {
+    static const RE2 kNumber(R"([-+]?\d+([.,])\d+(?:[eE][-+]?\d+)?)");
+    static const RE2 kMaybeThousands(R"([-+]?[1-9]\d{0,2}[.,]\d{3})");
+    static const RE2 kGrouped("[-+]?[1-9]\\d{0,2}(?:(?:[.,' ]|\u00A0|\u202F)\\d{3})+(?:[.,]\\d+)?");
+    if (!bare_numbers_ || text.find_first_not_of("0123456789") == std::string::npos)
+      return stamps_.parse(text);
+    if (is_rounded(text)) {
+      throw InputError("the time " + quote(text) +
+                       " was rounded by a spreadsheet; export it with all its digits");
+    }
+    char mark = 0;
+    if (RE2::FullMatch(text, kNumber, &mark)) {
+      if (decimal_mark_ == 0 && !RE2::FullMatch(text, kMaybeThousands)) decimal_mark_ = mark;
+      const char usual = header_.delimiter == ';' ? ',' : '.';
+      if (mark != (decimal_mark_ != 0 ? decimal_mark_ : usual)) {
+        throw InputError(
+            fmt::format("the time {} is ambiguous: '{}' may be a decimal mark or group thousands; write "
+                        "numbers without grouping, and with one decimal mark throughout",
+                        quote(text), mark));
+      }
+      std::replace(text.begin(), text.end(), ',', '.');
+    } else if (RE2::FullMatch(text, kGrouped)) {
+      throw InputError("the time " + quote(text) +
+                       " has its thousands grouped; export numbers without grouping");
+    }
+    return stamps_.parse(text);
+  }
+
+  StampParser stamps_;
+  bool bare_numbers_;
+  Header header_;
+  bool has_header_ = false;
+  size_t lines_skipped_ = 0;
+  size_t host_ = kAbsent;
+  size_t action_ = kAbsent;
+  size_t key_ = kAbsent;
+  size_t time_ = kAbsent;
+  char decimal_mark_ = 0;  // once a number has shown it beyond doubt
+  std::string open_row_;
+  std::vector<std::string> fields_;
+};
+
+}  // namespace
+
+std::unique_ptr<LineParser> csv_parser(const StampStyle& style) { return std::make_unique<CsvParser>(style); }
+
+bool is_csv_header(std::string_view line) { return read_header(line).has_value(); }
+
+}  // namespace skewmon::internal

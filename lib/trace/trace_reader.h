@@ -1,0 +1,61 @@
+#pragma once
+
+#include "config/config.h"
+#include "input/line_reader.h"
+#include "trace/line_parsers.h"
+
+namespace skewmon::internal {
+
+// A line whose names have been looked up.
+struct Record {
+  static constexpr ActionId kHeartbeat = UINT32_MAX;
+  static constexpr HostId kEveryHost = UINT32_MAX;
+
+  HostId host = 0;
+  ActionId action = kHeartbeat;
+  Instant stamp;
+  std::string_view key;
+  bool leaves_stamp_open = false;
+  size_t line = 0;
+};
+
+struct TraceOptions {
+  std::optional<TraceFormat> format;  // detected when empty
+  std::string time_format;
+  std::string time_zone;
+};
+
+// One trace file, in any format.
+class TraceReader {
+ public:
+  // `config` and `counts` must outlive the reader. This and next() throw InputError with file and line.
+  TraceReader(LineReader lines, const Config& config, const TraceOptions& options, RuleCounts& counts);
+
+  // False at the end. The record's key is valid until the next call.
+  bool next(Record& record);
+
+  [[nodiscard]] TraceFormat format() const { return format_; }
+  [[nodiscard]] const LineReader& lines() const { return lines_; }
+
+ private:
+  struct Known {
+    std::string host;
+    std::string action;
+    HostId host_id = 0;
+    ActionId action_id = Record::kHeartbeat;
+    bool used = false;
+  };
+
+  [[nodiscard]] TraceFormat detect(const Config& config);
+  void resolve(const TraceLine& line, Record& record);
+  void look_up(const TraceLine& line, Known& known) const;
+
+  LineReader lines_;
+  const Hosts* hosts_;
+  TraceFormat format_;
+  std::unique_ptr<LineParser> parser_;
+  std::string_view words_;     // what is left of the line
+  std::vector<Known> recent_;  // a cache in front of Hosts; a power of two in size
+};
+
+}  // namespace skewmon::internal
