@@ -1,4 +1,5 @@
-// The common spellings of a date and time, with no format given.
+#include "input/spelled_stamps.h"
+
 #include <absl/strings/ascii.h>
 #include <absl/strings/str_replace.h>
 #include <fmt/core.h>
@@ -8,7 +9,6 @@
 
 #include "base/error.h"
 #include "base/text.h"
-#include "input/stamp_parser.h"
 #include "time/time_text.h"
 
 namespace skewmon::internal {
@@ -66,21 +66,7 @@ std::optional<Day> parse_day(const std::string& date, std::string_view text,
 
 }  // namespace
 
-std::optional<int> StampParser::offset_seconds(const std::string& text) {
-  static const RE2 kOffset(
-      R"((?i)(?:Z|UTC|GMT)?\s*(?:([-+])(\d\d?)(?::?([0-5]\d))?(?:\s+[A-Z]{2,5}|\[[\w/+-]+\])?)?(?:\s+(?:UTC|GMT|\(.*\)))?)");
-  std::string sign;
-  std::string hours;
-  std::string minutes;
-  if (text.empty() || !RE2::FullMatch(text, kOffset, &sign, &hours, &minutes)) return std::nullopt;
-  // "-125" is more likely milliseconds.
-  if (hours.size() == 1 && !minutes.empty() && text.find(':') == std::string::npos) return std::nullopt;
-  const int seconds = 3600 * std::stoi("0" + hours) + 60 * std::stoi("0" + minutes);
-  if (seconds >= 24 * 3600) return std::nullopt;
-  return sign == "-" ? -seconds : seconds;
-}
-
-Instant StampParser::parse_spelled(std::string_view text) const {
+Instant SpelledStamps::parse(std::string_view text) const {
   static const RE2 kParts(
       R"((?i)(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +)?(.*?\d)(?:T|,? +(?:at +)?|[:_])(\d\d?):(\d\d):(\d\d)(?:[.,](\d+))? *([AP]M)? *(.*))");
   static const RE2 kCompact(R"((\d{8})T(\d\d)(\d\d)(\d\d)(?:[.,](\d+))?()(.*))");
@@ -117,13 +103,13 @@ Instant StampParser::parse_spelled(std::string_view text) const {
       absl::FromCivil(absl::CivilSecond(day->year, day->month, day->day, hour, minute, second),
                       absl::UTCTimeZone()) +
       absl::Nanoseconds(parse_duration_in("0." + fraction, kSecond).ns);
-  if (zone.empty()) return checked(place(wall_clock, text), text);
+  if (zone.empty()) return checked_instant(zone_.place(wall_clock, text), text);
   const std::optional<int> offset = offset_seconds(zone);
   if (!offset) {
     throw InputError(fmt::format("the zone {} in {} is ambiguous; write an offset, such as +01:00",
                                  quote(zone), quote(text)));
   }
-  return checked(wall_clock - absl::Seconds(*offset), text);
+  return checked_instant(wall_clock - absl::Seconds(*offset), text);
 }
 
 }  // namespace skewmon::internal

@@ -1,4 +1,5 @@
-// Stamps in a format that the user gives.
+#include "input/formatted_stamps.h"
+
 #include <absl/strings/str_replace.h>
 #include <fmt/core.h>
 #include <re2/re2.h>
@@ -7,7 +8,6 @@
 
 #include "base/error.h"
 #include "base/text.h"
-#include "input/stamp_parser.h"
 
 namespace skewmon::internal {
 namespace {
@@ -43,12 +43,13 @@ std::string flaw_of_format(const std::string& format) {
 
 }  // namespace
 
-void StampParser::prepare_format() {
+FormattedStamps::FormattedStamps(std::string format, int year, AssumedZone zone)
+    : given_format_(std::move(format)), year_(year), zone_(std::move(zone)) {
   static const RE2 kOffset(R"(%(?:E\*?|:+)?z|%s)");
   static const RE2 kSaysUtc(R"((?:%(?:E\*)?[A-Za-z]|\s)(?:Z|UTC|GMT)\b)");
   static const RE2 kYear(R"(%(?:E4)?[Yys])");
   // Seconds may always have a fraction, which strftime has no letter for and others call %f.
-  format_ = absl::StrReplaceAll(style_.format, {{"%%", "%%"},
+  format_ = absl::StrReplaceAll(given_format_, {{"%%", "%%"},
                                                 {"%S.%f", "%E*S"},
                                                 {"%S,%f", "%E*S"},
                                                 {"%S", "%E*S"},
@@ -64,20 +65,20 @@ void StampParser::prepare_format() {
                                                 {"%-I", "%I"},
                                                 {"%z", "%Ez"}});
   if (const std::string flaw = flaw_of_format(format_); !flaw.empty())
-    throw InputError("the time format " + quote(style_.format) + " cannot be used: " + flaw);
-  if (RE2::PartialMatch(format_, kSaysUtc)) zone_ = absl::UTCTimeZone();
+    throw InputError("the time format " + quote(given_format_) + " cannot be used: " + flaw);
+  if (RE2::PartialMatch(format_, kSaysUtc)) zone_ = AssumedZone("UTC");
   format_has_offset_ = RE2::PartialMatch(format_, kOffset);
   if (RE2::PartialMatch(format_, kYear)) {
-    style_.year = 0;
-  } else if (style_.year == 0) {
-    throw InputError("the time format " + quote(style_.format) +
+    year_ = 0;
+  } else if (year_ == 0) {
+    throw InputError("the time format " + quote(given_format_) +
                      " has no year; add %Y, or `year` to the rule");
   } else {
     format_ = "%Y " + format_;
   }
 }
 
-Instant StampParser::parse_formatted(std::string_view text, std::optional<Instant> near) const {
+Instant FormattedStamps::parse(std::string_view text, std::optional<Instant> near) const {
   static const RE2 kDecimalComma(R"(((?::|\d{4})\d\d),(\d))");
   std::string input(text);
   if (std::count(input.begin(), input.end(), ',') > std::count(format_.begin(), format_.end(), ','))
@@ -89,8 +90,8 @@ Instant StampParser::parse_formatted(std::string_view text, std::optional<Instan
     return time;
   };
   std::optional<absl::Time> time;
-  if (style_.year == 0 || !near) {
-    time = read(style_.year);
+  if (year_ == 0 || !near) {
+    time = read(year_);
   } else {
     const absl::Time close = absl::FromUnixNanos(near->ns);
     const int64_t year = absl::ToCivilYear(close, absl::UTCTimeZone()).year();
@@ -101,9 +102,9 @@ Instant StampParser::parse_formatted(std::string_view text, std::optional<Instan
   }
   if (!time) {
     throw InputError(
-        fmt::format("the time {} does not fit the format {}", quote(text), quote(style_.format)));
+        fmt::format("the time {} does not fit the format {}", quote(text), quote(given_format_)));
   }
-  return checked(format_has_offset_ ? *time : place(*time, text), text);
+  return checked_instant(format_has_offset_ ? *time : zone_.place(*time, text), text);
 }
 
 }  // namespace skewmon::internal
