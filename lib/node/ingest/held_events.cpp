@@ -56,6 +56,14 @@ void HeldEvents::release(Instant through, absl::FunctionRef<void(const BatchEven
   if (done != 0) journal_.trim_rows(kHeldRows, done);
 }
 
+std::optional<Instant> HeldEvents::highest() const {
+  std::optional<Instant> highest;
+  if (!events_.empty()) highest = events_.rbegin()->first;
+  // Only the rows know of events whose action is no longer declared.
+  for (const auto& [row, stamp] : rows_) highest = std::max(highest, std::optional(stamp));
+  return highest;
+}
+
 void HeldEvents::store() {
   if (unstored_.actions().empty()) return;
   rows_.emplace_back(rows_.empty() ? 1 : rows_.back().first + 1, highest_of(unstored_));

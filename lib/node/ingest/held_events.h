@@ -25,6 +25,8 @@ class HeldEvents {
   [[nodiscard]] std::optional<Instant> first() const {
     return events_.empty() ? std::nullopt : std::optional(events_.begin()->first);
   }
+  // At or above every stamp that is held.
+  [[nodiscard]] std::optional<Instant> highest() const;
   // Of memory, roughly.
   [[nodiscard]] uint64_t bytes() const { return bytes_; }
 

@@ -1,0 +1,60 @@
+#include "node/ingest/live_feed.h"
+
+namespace skewmon::internal {
+
+LiveFeed::LiveFeed(Journal& journal, Stream& stream, Recorder& recorder, const Config& config, HostId self,
+                   Now now)
+    : recorder_(recorder),
+      self_(self),
+      rules_(config.hosts, self, config.origin),
+      watch_(recorder.gaps(), rules_.host().skew, now),
+      by_client_(recorder, watch_, rules_.host().skew),
+      by_daemon_(recorder, watch_, rules_.host().skew),
+      watermark_(journal, stream, rules_.host(), recorder, watch_) {
+  configure(config);
+  const bool is_first_run = !recorder.has_started() && !stream.state().has_first_run_ns();
+  if (is_first_run) stream.set_first_run(now.wall);
+  if (!recorder.has_started() && !watermark_.holds_events()) recorder.set_start(recorder.start());
+  if (!is_first_run) watch_.note_restart(stream.highest_stamp().value_or(recorder.start()));
+}
+
+void LiveFeed::configure(const Config& config) {
+  const Duration lateness = config.deployments[self_].lateness;
+  by_client_.set_lateness(lateness);
+  watermark_.set_lateness(lateness);
+  by_daemon_.set_max_delay(config.daemon.max_delay);
+  watch_.set_max_delay(config.daemon.max_delay);
+}
+
+PushOutcome LiveFeed::take(const v1::Push& push, const std::string& blocked) {
+  if (push.has_dropped_since_monotonic_ns()) {
+    recorder_.gaps().announce(v1::Gap::CAUSE_REFUSED, watch_.ago(push.dropped_since_monotonic_ns(), 0),
+                              clock());
+  }
+  if (push.more()) watch_.expect_more();
+  if (push.has_sent_monotonic_ns()) watch_.yield_after(clock() - watch_.ago(push.sent_monotonic_ns(), 0));
+  return take_each(push, [&](const v1::Event& event) { take_event(event, push, blocked); });
+}
+
+void LiveFeed::take_event(const v1::Event& event, const v1::Push& push, const std::string& blocked) {
+  EventRules::check_fields(event);
+  if (event.action().empty()) return;
+  const uint32_t action = rules_.action_of(event);
+  const Duration now = watch_.now().steady;
+  const Instant happened =
+      event.has_stamp_ns()
+          ? Instant{event.stamp_ns()}
+          : watch_.ago(push.has_sent_monotonic_ns() ? push.sent_monotonic_ns() : now.ns, event.age_ns());
+  if (!blocked.empty()) recorder_.refuse(happened, clock(), blocked);
+  if (push.sent_monotonic_ns() > (now + kSecond).ns && !event.has_stamp_ns()) {
+    recorder_.refuse(
+        clock(), clock(),
+        "sent_monotonic_ns lies ahead; read it from CLOCK_MONOTONIC, in the daemon's time namespace");
+  }
+  const Instant stamp = event.has_stamp_ns() ? by_client_.date(happened)
+                                             : by_daemon_.date(happened, push.has_sent_monotonic_ns());
+  rules_.check_date(stamp);
+  watermark_.add({action, stamp, event.key()});
+}
+
+}  // namespace skewmon::internal

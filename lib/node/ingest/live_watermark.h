@@ -1,0 +1,37 @@
+// Moves a live host's watermark along, `lateness` behind its clock, and holds each event until no earlier one
+// can come.
+#pragma once
+
+#include "node/ingest/clock_watch.h"
+#include "node/ingest/held_events.h"
+#include "node/ingest/recorder.h"
+
+namespace skewmon::internal {
+
+class LiveWatermark {
+ public:
+  // Takes up what was promised and held before a restart. `host` must outlive this.
+  LiveWatermark(Journal& journal, const Stream& stream, const Host& host, Recorder& recorder,
+                const ClockWatch& watch);
+
+  void set_lateness(Duration lateness) { lateness_ = lateness; }
+  // If not, events go straight into the record.
+  [[nodiscard]] bool holds_events() const { return lateness_ != Duration{} || held_.first(); }
+  [[nodiscard]] const HeldEvents& held() const { return held_; }
+  void add(const BatchEvent& event) { holds_events() ? held_.add(event) : recorder_.add(event); }
+
+  // As those of Intake.
+  void seal(bool is_heartbeat, std::optional<Instant> wanted);
+  [[nodiscard]] std::optional<Duration> next_due(std::optional<Instant> wanted) const;
+
+ private:
+  void promise(Instant watermark);
+  [[nodiscard]] Instant coming_start() const;
+
+  Recorder& recorder_;
+  const ClockWatch& watch_;
+  Duration lateness_;
+  HeldEvents held_;
+};
+
+}  // namespace skewmon::internal
