@@ -11,6 +11,7 @@
 
 #include "base/error.h"
 #include "base/text.h"
+#include "client/presence.h"
 #include "client/sockets.h"
 
 namespace skewmon::internal {
@@ -25,15 +26,19 @@ Directory::Directory(std::string path) : path_(std::move(path)) {
   if (mkdir(path_.c_str(), 0700) == 0 || errno == EEXIST) {
     lock_ = FileDescriptor(open(file("lock").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0600));
   }
-  if (!lock_.is_open()) {
+  const auto require_open = [this](const FileDescriptor& opened) {
+    if (opened.is_open()) return;
     throw InputError(fmt::format("cannot use the directory {}: {}; give a --dir that you can write to",
                                  printable(path_), last_os_error()));
-  }
+  };
+  require_open(lock_);
   if (flock(lock_.get(), LOCK_EX | LOCK_NB) != 0) {
     throw InputError(
         fmt::format("another daemon is already running in {}; stop it, or give this one its own --dir",
                     printable(path_)));
   }
+  presence_ = show_presence(path_);
+  require_open(presence_);
 }
 
 gid_t group_named(const std::string& group) {
@@ -58,6 +63,7 @@ void Directory::share_sockets(const std::string& group) const {
     }
   };
   for (const char* socket : {kEventsSocket, kVerdictsSocket}) give(file(socket), shared ? 0660 : 0600);
+  give(file(kPresenceFile), shared ? 0640 : 0600);
   if (struct stat status{}; shared && stat(path_.c_str(), &status) == 0 && (status.st_mode & S_IXOTH) == 0) {
     give(path_, (status.st_mode & 07777U) | S_IXGRP);
   }

@@ -24,6 +24,7 @@ class Directory {
  private:
   std::string path_;
   FileDescriptor lock_;
+  FileDescriptor presence_;
 };
 
 // Throws InputError when there is no such group.

@@ -12,6 +12,7 @@
 #include "base/error.h"
 #include "base/limits.h"
 #include "base/text.h"
+#include "client/presence.h"
 
 namespace skewmon::internal {
 namespace {
@@ -23,6 +24,12 @@ std::string why_unreachable(const std::string& directory) {
   if (access(path.c_str(), W_OK) != 0 && errno == EACCES) {
     return fmt::format("no permission to use the daemon at {}; run as its user, or join its `socket_group`",
                        printable(directory));
+  }
+  if (is_daemon_present(directory)) {
+    return fmt::format(
+        "a daemon is running at {} but did not answer in time; it may be loading its journal, busy or "
+        "suspended, so try again or see its log",
+        printable(directory));
   }
   return fmt::format("no daemon answers at {}; start one with `skewmon run`, or check --dir",
                      printable(directory));

@@ -103,6 +103,10 @@ class Daemon:
     def signal(self, number):
         self.process.send_signal(number)
 
+    def suspend(self):
+        self.signal(signal.SIGSTOP)
+        os.waitid(os.P_PID, self.process.pid, os.WSTOPPED)
+
     def stop(self):
         self.signal(signal.SIGTERM)
         return self.process.wait(PATIENCE)

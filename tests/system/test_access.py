@@ -64,5 +64,6 @@ class Access(ClusterTest):
         group = grp.getgrgid(os.getgid())
         (api,) = self.cluster(f'[daemon]\nsocket_group = "{group.gr_name}"\n' + api_and_worker(), ["api"])
         modes = {name: stat.S_IMODE((api.dir / name).stat().st_mode)
-                 for name in (".", "events.sock", "verdicts.sock", "journal.db")}
-        self.assertEqual(modes, {".": 0o710, "events.sock": 0o660, "verdicts.sock": 0o660, "journal.db": 0o600})
+                 for name in (".", "events.sock", "verdicts.sock", "presence", "journal.db")}
+        self.assertEqual(modes, {".": 0o710, "events.sock": 0o660, "verdicts.sock": 0o660, "presence": 0o640,
+                                 "journal.db": 0o600})

@@ -71,6 +71,13 @@ class PythonClient(ClusterTest):
     def test_an_absent_daemon_is_an_error(self):
         self.assertRaises(skewmon.Unreachable, skewmon.Emitter, self.folder, timeout=0.05)
 
+    def test_a_silent_daemon_is_told_from_a_dead_one(self):
+        (api,) = self.cluster(api_and_worker(), ["api"])
+        api.suspend()
+        self.assertRaisesRegex(skewmon.Unreachable, "is running", skewmon.Emitter, api.dir, timeout=0.05)
+        api.kill()
+        self.assertRaisesRegex(skewmon.Unreachable, "start one", skewmon.Emitter, api.dir, timeout=0.05)
+
     def test_the_package_matches_the_program(self):
         subprocess.run(["protoc", f"--python_out={self.folder}", "skewmon/v1/client.proto", "skewmon/v1/verdict.proto"],
                        cwd=ROOT / "proto", check=True)

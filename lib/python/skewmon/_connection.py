@@ -1,4 +1,6 @@
+import fcntl
 import os
+import struct
 import time
 from typing import Any
 
@@ -12,6 +14,17 @@ Directory = str | os.PathLike[str] | None
 
 class Unreachable(TimeoutError):
     """The daemon did not answer in time."""
+
+
+def _is_daemon_present(directory: str) -> bool:
+    """A daemon holds a lock on this file for as long as it lives. Asking about it takes no lock."""
+    whole_file = struct.pack("h62x", fcntl.F_WRLCK)  # a struct flock, all zero but for l_type
+    try:
+        with open(os.path.join(directory, "presence"), "rb") as file:
+            holder = fcntl.fcntl(file, fcntl.F_OFD_GETLK, whole_file)
+    except OSError:
+        return False
+    return bool(struct.unpack_from("h", holder)[0] != fcntl.F_UNLCK)
 
 
 class Connection:
@@ -47,6 +60,9 @@ class Connection:
                 answer.ParseFromString(self._socket.recv())
                 if answer.id == question.id:
                     return
+        if _is_daemon_present(self._directory):
+            raise Unreachable(f"a daemon is running at {self._directory} but did not answer in time; it may be "
+                              "loading its journal, busy or suspended, so try again or see its log")
         raise Unreachable(f"no daemon answers at {self._directory}; start one, or check the directory's permissions")
 
     def close(self) -> None:
