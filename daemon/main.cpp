@@ -7,6 +7,7 @@
 #include "base/version.h"
 #include "client/sockets.h"
 #include "commands/commands.h"
+#include "server/config_loader.h"
 #include "terminal.h"
 
 namespace skewmon::internal {
@@ -239,4 +240,8 @@ class CommandLine {
 
 // NOLINTNEXTLINE(bugprone-exception-escape): run() catches all; only a mistake in defining the options
 // throws.
-int main(int argc, char** argv) { return skewmon::internal::CommandLine().run(argc, argv); }
+int main(int argc, char** argv) {
+  const int code = skewmon::internal::CommandLine().run(argc, argv);
+  if (skewmon::internal::ConfigLoader::has_abandoned_a_load()) std::_Exit(code);
+  return code;
+}

@@ -13,7 +13,7 @@
 namespace skewmon::internal {
 namespace {
 
-enum Item : uint8_t { kSignalsItem, kTimerItem, kEventsItem, kVerdictsItem, kFirstPeerItem };
+enum Item : uint8_t { kSignalsItem, kTimerItem, kLoaderItem, kEventsItem, kVerdictsItem, kFirstPeerItem };
 
 std::optional<KeyPair> own_keys(const Config& config, HostId self, const std::string& key_file) {
   const std::string& name = (*config.hosts)[self].name;
@@ -99,8 +99,9 @@ bool Server::turn() {
   if (items_[kEventsItem].revents != 0) local_.receive_requests(node_, [this] { tick(); });
   if (items_[kVerdictsItem].revents != 0) local_.receive_watches(now.steady);
   peers_.receive(node_, std::span(items_).subspan(kFirstPeerItem), [this] { return tick().steady; });
+  if (items_[kLoaderItem].revents != 0) finish_reload();
   const int signal = items_[kSignalsItem].revents != 0 ? signals_.take() : 0;
-  if (signal == SIGHUP) reload();
+  if (signal == SIGHUP) begin_reload();
 
   now = tick();
   check_directory(now.steady);
@@ -121,6 +122,7 @@ bool Server::turn() {
 void Server::wait() {
   items_ = {{nullptr, signals_.fd(), ZMQ_POLLIN, 0},
             {nullptr, timer_.get(), ZMQ_POLLIN, 0},
+            {nullptr, loader_.fd(), ZMQ_POLLIN, 0},
             {local_.events_socket().handle(), 0, ZMQ_POLLIN, 0},
             {local_.verdicts_socket().handle(), 0, ZMQ_POLLIN, 0}};
   peers_.add_poll_items(items_);
@@ -144,10 +146,16 @@ void Server::check_directory(Duration now) {
       printable(directory_.path())));
 }
 
-void Server::reload() {
+void Server::begin_reload() {
+  reloads_again_ = loader_.is_loading();
+  if (reloads_again_) return;
   sd_notify(0, "RELOADING=1");
+  loader_.start(node_.config().path);
+}
+
+void Server::finish_reload() {
   try {
-    Config config = load_config(node_.config().path);
+    Config config = loader_.take();
     check_network_rules(config);
     if (!config.daemon.socket_group.empty()) group_named(config.daemon.socket_group);
     node_.check_reload(config);
@@ -162,6 +170,7 @@ void Server::reload() {
                  "the file was not reloaded, and the running one stays in force: " + printable(error.what()));
   }
   sd_notify(0, "READY=1");
+  if (reloads_again_) begin_reload();
 }
 
 }  // namespace skewmon::internal

@@ -1,6 +1,7 @@
 // The daemon's one loop: wait, hand the node what has come, let it step, and only then answer.
 #pragma once
 
+#include "server/config_loader.h"
 #include "server/local_sockets.h"
 #include "server/peer_sockets.h"
 #include "signals.h"
@@ -30,7 +31,8 @@ class Server {
  private:
   bool turn();
   void wait();
-  void reload();
+  void begin_reload();
+  void finish_reload();
   void check_directory(Duration now);
   Now tick();
 
@@ -44,6 +46,8 @@ class Server {
   Journal journal_;
   Node node_;
   LocalSockets local_;
+  ConfigLoader loader_;
+  bool reloads_again_ = false;  // the load under way may have read the file before the last SIGHUP
   FileDescriptor timer_;
   Duration timer_set_for_;
   Duration directory_checked_at_;
