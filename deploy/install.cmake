@@ -9,7 +9,7 @@ install(EXPORT skewmon NAMESPACE skewmon:: FILE skewmon-config.cmake DESTINATION
 write_basic_package_version_file(${PROJECT_BINARY_DIR}/skewmon-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${PROJECT_BINARY_DIR}/skewmon-config-version.cmake DESTINATION ${package_dir})
 install(DIRECTORY lib/api/include/ TYPE INCLUDE)
-install(DIRECTORY proto/skewmon DESTINATION ${data_dir}/proto PATTERN journal.proto EXCLUDE)
+install(DIRECTORY proto/skewmon/v1 DESTINATION ${data_dir}/proto/skewmon PATTERN journal.proto EXCLUDE)
 install(DIRECTORY config/ DESTINATION ${data_dir}/examples)
 install(FILES deploy/prometheus/alerts.yml DESTINATION ${data_dir})
 install(DIRECTORY docs/ TYPE DOC)

@@ -1,12 +1,22 @@
 find_package(GTest REQUIRED)
 
-add_library(core_support STATIC support/scenario.cpp support/naive_model.cpp)
-target_include_directories(core_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(core_support PUBLIC skewmon_engine_sweep)
+set(core_support support/scenario.cpp support/naive_model.cpp support/stored_sweep.cpp)
 
-add_library(test_support STATIC support/virtual_cluster.cpp fuzz/targets.cpp)
+# The core once more, with its invariants checked.
+set(core_folders base time zone cluster property analysis engine stored checkpoint)
+list(TRANSFORM core_folders REPLACE ".+" "${PROJECT_SOURCE_DIR}/lib/\\0/*.cpp")
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS ${core_folders})
+add_library(checked_core STATIC ${core_sources} ${core_support})
+target_compile_definitions(checked_core PUBLIC SKEWMON_INVARIANTS)
+target_compile_options(checked_core PRIVATE -O1)
+target_include_directories(checked_core PUBLIC ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/lib)
+target_link_libraries(checked_core PUBLIC
+  skewmon_proto absl::flat_hash_map absl::flat_hash_set absl::strings absl::time fmt::fmt PkgConfig::RE2)
+
+add_library(test_support STATIC ${core_support} support/virtual_cluster.cpp fuzz/targets.cpp)
+target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(test_support PUBLIC SKEWMON_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-target_link_libraries(test_support PUBLIC core_support skewmon_node skewmon_trace)
+target_link_libraries(test_support PUBLIC skewmon_node skewmon_trace)
 
 # The remaining arguments are folders.
 function(skewmon_tests name support)
@@ -19,7 +29,7 @@ function(skewmon_tests name support)
   add_test(NAME ${name} COMMAND ${name})
 endfunction()
 
-skewmon_tests(core_tests core_support time zone property engine)
+skewmon_tests(core_tests checked_core time zone cluster property engine checkpoint)
 skewmon_tests(format_tests test_support format)
 skewmon_tests(node_tests test_support node fuzz)
 

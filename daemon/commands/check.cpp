@@ -118,9 +118,9 @@ void tell_rule_counts(const Config& config, const RuleCounts& counts) {
 v1::Status summarise(const TraceCheck& check, const Config& config, bool partial) {
   v1::Status summary;
   summary.set_accepted_events(check.events());
-  for (const std::unique_ptr<PropertyMonitor>& monitor : check.monitor().properties()) {
+  for (const std::unique_ptr<Sweep>& monitor : check.monitor().properties()) {
     v1::Status::Property& property = *summary.add_properties();
-    describe_property(*monitor, *config.hosts, property);
+    describe_property(*monitor, property);
     tell(trimmed(to_text(property, uses_colour(stderr))));
     if (check.starts_late() && monitor->property().times_its_start()) {
       warn("property " + quote(property.name()) +
@@ -168,7 +168,7 @@ int check_command(const CheckArguments& arguments) {
   int code = 0;
   TraceCheck check(config, check_options(arguments, config), [&](const Verdict& verdict) {
     v1::Entry entry;
-    describe_verdict(verdict, *config.hosts, *entry.mutable_verdict());
+    describe_verdict(verdict, *entry.mutable_verdict());
     progress.clear();
     print(arguments.json ? to_json(entry) + "\n" : to_text(entry, colour));
     if (report) report->add(entry);
@@ -184,7 +184,7 @@ int check_command(const CheckArguments& arguments) {
   tell_rule_counts(config, rule_counts);
   const v1::Status summary = summarise(check, config, arguments.partial);
   std::string incomplete;
-  for (const std::unique_ptr<PropertyMonitor>& monitor : check.monitor().properties()) {
+  for (const std::unique_ptr<Sweep>& monitor : check.monitor().properties()) {
     if (monitor->counts().refused_events == 0) continue;
     v1::Entry entry;
     *entry.mutable_notice() = key_limit_notice(*monitor);

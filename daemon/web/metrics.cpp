@@ -56,6 +56,8 @@ void add_property(Families& out, const v1::Status::Property& property) {
   out.add("open_keys", "Keys that hold a run.", labels, property.open_keys());
   out.add("states", "States held, over all runs.", labels, property.states());
   out.add("queued_events", "Events in memory that wait for the frontier.", labels, property.queued_events());
+  out.add("property_behind_seconds", "Time that all its hosts have vouched for, and that is not yet judged.",
+          labels, seconds(property.behind_ns()));
 }
 
 void add_host(Families& out, const v1::Status& status, const v1::Status::Host& host) {

@@ -49,6 +49,7 @@ class Machine {
     return locations_[location].deadline_target;
   }
 
+  [[nodiscard]] ClockSet every_clock() const { return (ClockSet{2} << (zone_size_ - 1)) - 2; }
   // The clocks that may be read before they are next reset.
   [[nodiscard]] ClockSet live_clocks(LocationId location) const { return locations_[location].live; }
   // The largest constant that the clock is compared with, in magnitude.

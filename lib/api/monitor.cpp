@@ -52,7 +52,7 @@ void Monitor::heartbeat(std::string_view host, Time stamp) {
 
 std::vector<Verdict> Monitor::verdicts() {
   impl_->monitor.advance(impl_->found);
-  for (const std::unique_ptr<internal::PropertyMonitor>& property : impl_->monitor.properties()) {
+  for (const std::unique_ptr<internal::Sweep>& property : impl_->monitor.properties()) {
     if (property->counts().refused_events > 0 && !std::exchange(impl_->told_of_key_limit, true)) {
       throw internal::InputError(key_limit_notice(*property).message());
     }
@@ -62,7 +62,7 @@ std::vector<Verdict> Monitor::verdicts() {
   std::vector<Verdict> verdicts;
   for (const internal::Verdict& verdict : std::exchange(impl_->found, {})) {
     v1::Verdict message;
-    describe_verdict(verdict, impl_->monitor.hosts(), message);
+    describe_verdict(verdict, message);
     verdicts.push_back(internal::to_public(message));
   }
   return verdicts;

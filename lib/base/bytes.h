@@ -1,4 +1,5 @@
-// A compact encoding for the monitor's own state: sleeping keys and checkpoints.
+// A compact encoding of numbers and text, for runs that wait in memory. Journal format 1 used it too, so
+// it must go on reading what it reads now.
 #pragma once
 
 #include <array>
@@ -14,6 +15,12 @@ class DamagedState : public std::runtime_error {
  public:
   DamagedState() : std::runtime_error("the saved state of the monitor is damaged") {}
 };
+
+// Throws DamagedState unless the value is below `limit`.
+inline uint32_t checked_index(uint64_t value, uint64_t limit) {
+  if (value >= limit) throw DamagedState();
+  return static_cast<uint32_t>(value);
+}
 
 // Appends to a string, through a small buffer: the string is complete only after flush(), or destruction.
 class ByteWriter {
@@ -86,11 +93,7 @@ class ByteReader {
     return static_cast<int64_t>(value >> 1U ^ (0 - (value & 1U)));
   }
   bool flag() { return natural() != 0; }
-  uint32_t below(uint64_t limit) {
-    const uint64_t value = natural();
-    if (value >= limit) throw DamagedState();
-    return static_cast<uint32_t>(value);
-  }
+  uint32_t below(uint64_t limit) { return checked_index(natural(), limit); }
   // The length of a list whose items each take a byte or more.
   size_t count() {
     const uint64_t value = natural();

@@ -42,6 +42,11 @@ std::optional<ActionId> Hosts::find_action(HostId host, std::string_view name) c
   return id != found->second.end() && owner(*id) == host ? std::optional(*id) : std::nullopt;
 }
 
+std::optional<ActionId> Hosts::find_action(const ActionName& name) const {
+  const std::optional<HostId> host = find_host(name.host);
+  return host ? find_action(*host, name.action) : std::nullopt;
+}
+
 HostId Hosts::host_named(std::string_view name) const {
   if (const std::optional<HostId> host = find_host(name)) return *host;
   std::vector<std::string> names;

@@ -15,6 +15,14 @@ using HostId = uint32_t;
 // One action of one host. Two hosts that declare the same name have two ids.
 using ActionId = uint32_t;
 
+// What an action is known by outside one reading of the file, since ids change with the file.
+struct ActionName {
+  std::string host;
+  std::string action;
+
+  friend auto operator<=>(const ActionName&, const ActionName&) = default;
+};
+
 struct Host {
   std::string name;
   Duration skew;
@@ -37,9 +45,13 @@ class Hosts {
   [[nodiscard]] ActionId first_action(HostId host) const { return first_action_[host]; }
   [[nodiscard]] HostId owner(ActionId action) const { return owner_[action]; }
   [[nodiscard]] const std::string& action_name(ActionId action) const;
+  [[nodiscard]] ActionName name_of(ActionId action) const {
+    return {hosts_[owner(action)].name, action_name(action)};
+  }
 
   [[nodiscard]] std::optional<HostId> find_host(std::string_view name) const;
   [[nodiscard]] std::optional<ActionId> find_action(HostId host, std::string_view name) const;
+  [[nodiscard]] std::optional<ActionId> find_action(const ActionName& name) const;
 
   // These throw InputError, which suggests the nearest name.
   [[nodiscard]] HostId host_named(std::string_view name) const;

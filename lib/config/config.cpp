@@ -7,6 +7,7 @@
 #include <map>
 #include <set>
 
+#include "analysis/warnings.h"
 #include "base/limits.h"
 #include "base/text.h"
 #include "config/property_table.h"
@@ -198,7 +199,7 @@ std::vector<std::string> Config::warnings() const {
   if (properties.empty())
     found.push_back(Source{path}.locate("the file declares no [[property]], so nothing is monitored"));
   for (const PropertyPtr& property : properties) {
-    const std::vector<std::string> more = property->warnings();
+    const std::vector<std::string> more = warnings_of(*property);
     found.insert(found.end(), more.begin(), more.end());
   }
   return found;

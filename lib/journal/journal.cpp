@@ -91,7 +91,10 @@ Journal::Journal(const std::string& path, bool survive_power_cut)
   if (code != SQLITE_OK) fail(code);
   // With one connection and no other reader, SQLite needs no lock per commit, and nothing can pin the WAL.
   Query(*this, "PRAGMA locking_mode = EXCLUSIVE").run();
+  // Closing would otherwise move the WAL into a file that is then refused.
+  sqlite3_db_config(database, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, nullptr);
   check_format();
+  sqlite3_db_config(database, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, nullptr);
   Query(*this, survive_power_cut ? "PRAGMA synchronous = FULL" : "PRAGMA synchronous = NORMAL").run();
   Query(*this, "PRAGMA journal_size_limit = 67108864").run();
   page_bytes_ = Query(*this, "PRAGMA page_size").single();
@@ -107,31 +110,42 @@ Journal::Journal(const std::string& path, bool survive_power_cut)
 
 void Journal::check_format() {
   const int64_t application = Query(*this, "PRAGMA application_id").single();
-  const int64_t version = Query(*this, "PRAGMA user_version").single();
+  const int64_t version = format();
   const bool is_new = application == 0 && Query(*this, "SELECT count(*) FROM sqlite_schema").single() == 0;
   if (!is_new && application != kApplicationId) damaged("it is another program's database");
-  if (!is_new && version != kFormatVersion) {
-    throw StorageError(
-        fmt::format("the journal {} has format {}, and this release reads format {}; run a later release",
-                    printable(path_), version, kFormatVersion));
+  if (!is_new && version < 1) damaged("it has no format");
+  if (version > kFormatVersion) {
+    throw StorageError(fmt::format(
+        "the journal {} has format {}, and this release reads formats up to {}; run a later release",
+        printable(path_), version, kFormatVersion));
   }
   // Each commit writes a few whole pages, and the wait for the disk at a checkpoint grows with their bytes.
   if (is_new) Query(*this, "PRAGMA page_size = 1024").run();
   Query(*this, "PRAGMA journal_mode = WAL").run();
   if (!is_new) return;
-  begin();
-  const std::string schema = fmt::format(
+  set_format_to_latest();
+  execute(fmt::format(
       "CREATE TABLE named (name BLOB PRIMARY KEY, value BLOB NOT NULL, checksum INTEGER NOT NULL) WITHOUT "
       "ROWID;"
       "CREATE TABLE logged (log BLOB NOT NULL, row INTEGER NOT NULL, value BLOB NOT NULL, checksum INTEGER "
       "NOT NULL,"
       "  UNIQUE (log, row));"
-      "PRAGMA application_id = {}; PRAGMA user_version = {};",
-      kApplicationId, kFormatVersion);
-  if (const int code = sqlite3_exec(database_.get(), schema.c_str(), nullptr, nullptr, nullptr);
+      "PRAGMA application_id = {};",
+      kApplicationId));
+  commit();
+}
+
+int64_t Journal::format() { return Query(*this, "PRAGMA user_version").single(); }
+
+void Journal::set_format_to_latest() {
+  begin();
+  execute(fmt::format("PRAGMA user_version = {}", kFormatVersion));
+}
+
+void Journal::execute(const std::string& sql) {
+  if (const int code = sqlite3_exec(database_.get(), sql.c_str(), nullptr, nullptr, nullptr);
       code != SQLITE_OK)
     fail(code);
-  commit();
 }
 
 std::optional<std::string> Journal::get(std::string_view name) {

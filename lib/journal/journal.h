@@ -30,7 +30,8 @@ class StorageError : public std::runtime_error {
 // Every method throws StorageError.
 class Journal {
  public:
-  static constexpr int kFormatVersion = 1;
+  // It opens earlier formats too, which have the same tables. Their records are for the caller to migrate.
+  static constexpr int64_t kFormatVersion = 2;
 
   struct Extent {
     uint64_t last = 0;  // 0 when there is no row
@@ -39,6 +40,10 @@ class Journal {
 
   // With `survive_power_cut`, each commit waits for the disk.
   Journal(const std::string& path, bool survive_power_cut);
+
+  [[nodiscard]] int64_t format();
+  // Part of the transaction, like any other write.
+  void set_format_to_latest();
 
   // Named values.
   [[nodiscard]] std::optional<std::string> get(std::string_view name);
@@ -70,6 +75,7 @@ class Journal {
 
   void check_format();
   void begin();
+  void execute(const std::string& sql);
   [[noreturn]] void fail(int code) const;
 
   std::string path_;
@@ -91,6 +97,17 @@ Message parse_stored(const Journal& journal, std::string_view bytes) {
   if (!message.ParseFromArray(bytes.data(), static_cast<int>(bytes.size())))
     journal.damaged("a record cannot be read");
   return message;
+}
+
+// The first row of a log above `row`, which it moves there. Unlike read_rows(), it lets the caller write.
+inline std::optional<std::string> next_row(Journal& journal, std::string_view log, uint64_t& row) {
+  std::optional<std::string> value;
+  journal.read_rows(log, row, [&](uint64_t next, std::string_view bytes) {
+    row = next;
+    value = bytes;
+    return false;
+  });
+  return value;
 }
 
 template <typename Message>

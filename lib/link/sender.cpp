@@ -72,6 +72,7 @@ bool Sender::supply(StreamLog& log, bool eager, v1::Supply& out) {
   out.set_epoch(epoch_);
   out.set_start_ns(state.start_ns());
   out.set_attempt(attempt_);
+  *out.mutable_skews() = state.skews();
   return true;
 }
 

@@ -5,6 +5,8 @@
 #include "base/limits.h"
 #include "base/text.h"
 #include "base/version.h"
+#include "node/judge/departures.h"
+#include "node/judge/migration.h"
 #include "node/peers/agreement.h"
 
 namespace skewmon::internal {
@@ -48,10 +50,10 @@ Node::Node(Config config, HostId self, Journal& journal, NodeOptions options, No
       options_(std::move(options)),
       now_(now),
       verdicts_(journal, name(), config_.daemon.keep_verdicts, options_.echo),
-      streams_(open_streams(journal, verdicts_, config_, self, options_)),
+      streams_(open_streams(journal, verdicts_, config_, self, options_, now)),
       intake_(journal, *streams_[self], config_, self, options_.replay, now),
       sessions_(journal),
-      monitors_(journal, streams_, verdicts_, config_, self, live_clock()),
+      judge_({journal, streams_, verdicts_, config_.hosts, self, options_.replay, config_.origin}),
       envelope_(config_, self, options_.replay, verdicts_),
       consumers_(streams_, verdicts_, envelope_, config_, self),
       suppliers_(journal, streams_, verdicts_, envelope_, self, options_.seed),
@@ -61,6 +63,8 @@ Node::Node(Config config, HostId self, Journal& journal, NodeOptions options, No
       next_step_(now.steady + kDay),  // however long loading took, that was no freeze
       wanted_(config_.hosts->size()),
       trimmed_rows_(config_.hosts->size()) {
+  streams_[self]->adopt_skews(SkewHistory((*config_.hosts)[self].skew), intake_.highest_stamp());
+  judge_.configure(config_.properties, live_clock());
   const std::string last_boot = load_stored<v1::StoredIdentity>(journal, kIdentity).running_in_boot();
   if (!last_boot.empty() && last_boot != options_.boot && config_.daemon.durability == Durability::kProcess)
     intake_.skip_numbers(streams_[self]->state().position() + kNumbersSkipped);
@@ -70,7 +74,7 @@ Node::Node(Config config, HostId self, Journal& journal, NodeOptions options, No
 }
 
 Streams Node::open_streams(Journal& journal, VerdictLog& verdicts, const Config& config, HostId self,
-                           const NodeOptions& options) {
+                           const NodeOptions& options, Now now) {
   const Hosts& hosts = *config.hosts;
   const auto identity = load_stored<v1::StoredIdentity>(journal, kIdentity);
   if (!identity.host().empty() && identity.host() != hosts[self].name) {
@@ -82,6 +86,8 @@ Streams Node::open_streams(Journal& journal, VerdictLog& verdicts, const Config&
         "this directory was made {} --replay, and stamps of the two kinds cannot mix; use another --dir",
         identity.replay() ? "with" : "without"));
   }
+  migrate(journal, config, self);
+  keep_departing_events(journal, hosts, options.replay ? std::nullopt : std::optional(now.wall));
   Stream::forget_others(journal, hosts);
   Streams streams;
   for (HostId host = 0; host < hosts.size(); ++host)
@@ -100,12 +106,12 @@ void Node::store_identity(const std::string& running_in_boot) {
 }
 
 void Node::follow_config() {
-  suppliers_.configure(config_, monitors_);
+  suppliers_.configure(config_, judge_);
   std::map<HostId, SilenceWatch::Need> needs;
   const std::vector<HostId>& collected = config_.deployments[self_].collect;
   for (HostId host = 0; host < config_.hosts->size(); ++host) {
     const bool is_collected = std::binary_search(collected.begin(), collected.end(), host);
-    if (host != self_ && (monitors_.listens_to(host) || consumers_.serves(host) || is_collected))
+    if (host != self_ && (judge_.listens_to(host) || consumers_.serves(host) || is_collected))
       needs[host] = {config_.daemon.silence, is_collected};
   }
   silence_.watch(needs, now_);
@@ -125,7 +131,7 @@ void Node::reload(Config config) {
   envelope_.configure(config_);
   intake_.configure(config_);
   intake_.seal(false, std::nullopt);
-  monitors_.configure(config_, live_clock());
+  judge_.configure(config_.properties, live_clock());
   consumers_.configure(config_);
   follow_config();
   next_heartbeat_ = now_.steady;
@@ -134,8 +140,8 @@ void Node::reload(Config config) {
 void Node::stop() {
   intake_.seal(false, std::nullopt);
   streams_[self_]->release_reservation();
-  monitors_.checkpoint();
-  tidy(true);
+  judge_.checkpoint();
+  trim_streams();
   store_identity("");
   commit();
 }
@@ -153,7 +159,8 @@ void Node::set_time(Now now) {
 void Node::end_step(Now now) {
   const Duration took = now.steady - now_.steady;
   set_time(now);
-  intake_.yield_after(took);
+  // Else a daemon that is always busy judging would never move its watermark.
+  if (std::exchange(has_taken_push_, false)) intake_.yield_after(took);
 }
 
 v1::Reply Node::on_request(const v1::Request& request) {
@@ -171,6 +178,7 @@ v1::Reply Node::on_request(const v1::Request& request) {
   } else if (const std::string flaw = flaw_of(request.push()); !flaw.empty()) {
     reply.set_error(flaw);
   } else {
+    has_taken_push_ = true;
     *reply.mutable_push_result() =
         sessions_.answer(request.push(), [&] { return intake_.take(request.push(), backlog_refusal()); });
   }
@@ -200,7 +208,7 @@ std::string Node::backlog_refusal() {
   }
   std::string waits_for = "a property here waits for another host";
   if (const auto slowest = consumers_.slowest(self_);
-      slowest && own.row_of(slowest->second) <= monitors_.saved_row(self_)) {
+      slowest && own.row_of(slowest->second) <= judge_.saved_row(self_)) {
     waits_for = "host " + quote((*config_.hosts)[slowest->first].name) + " has not taken its events";
   }
   std::string reason = "the backlog has reached max_backlog_mb, as " + waits_for +
@@ -252,8 +260,8 @@ void Node::on_supplies(HostId peer, v1::PeerMessage& message) {
 // A full stream is left with its host, unless nothing else can make room.
 bool Node::has_room(HostId host) const {
   const Stream& stream = *streams_[host];
-  return stream.bytes() < config_.daemon.max_backlog || monitors_.is_held_back_by(host) ||
-         !monitors_.listens_to(host);
+  return stream.bytes() < config_.daemon.max_backlog || judge_.is_held_back_by(host) ||
+         !judge_.listens_to(host);
 }
 
 NodeOutput Node::step(std::optional<Instant> until) {
@@ -261,15 +269,18 @@ NodeOutput Node::step(std::optional<Instant> until) {
   if (is_heartbeat) {
     next_heartbeat_ = now_.steady + config_.daemon.heartbeat;
     silence_.check(now_);
+    consumers_.dismiss_guests(now_.wall);
     clocks_.note_asked(now_.wall);
   }
   consumers_.lower_wanted(wanted_);
   intake_.seal(is_heartbeat, wanted_[self_]);
-  bool has_more = monitors_.advance();
-  tidy(is_heartbeat);
+  const Judge::Progress progress = judge_.advance();
+  if (progress.has_new_interests) follow_config();
+  if (progress.has_checkpointed || is_heartbeat || is_crowded()) trim_streams();
+  bool has_more = ask_for_checkpoints(is_heartbeat) || progress.has_more;
   commit();
 
-  wanted_ = monitors_.wanted_watermarks(until);
+  wanted_ = judge_.wanted_watermarks(until);
   NodeOutput output;
   has_more |= consumers_.supply(options_.replay, output.supplies);
   consumers_.lower_wanted(wanted_);
@@ -282,17 +293,21 @@ NodeOutput Node::step(std::optional<Instant> until) {
   return output;
 }
 
+bool Node::is_crowded() const {
+  return std::any_of(streams_.begin(), streams_.end(),
+                     [&](const auto& stream) { return stream->bytes() > config_.daemon.max_backlog / 2; });
+}
+
+bool Node::ask_for_checkpoints(bool is_heartbeat) {
+  return judge_.ask_for_checkpoints(is_heartbeat && is_crowded() ? 1 : config_.daemon.max_backlog / 4);
+}
+
 // Lets go of what no checkpoint and no consumer needs any more.
-void Node::tidy(bool is_heartbeat) {
+void Node::trim_streams() {
   const uint64_t limit = config_.daemon.max_backlog;
-  const bool is_crowded = std::any_of(streams_.begin(), streams_.end(),
-                                      [&](const auto& stream) { return stream->bytes() > limit / 2; });
-  const bool checkpoints = monitors_.wants_checkpoint(is_crowded && is_heartbeat ? 1 : limit / 4);
-  if (checkpoints) monitors_.checkpoint();
-  if (!checkpoints && !is_heartbeat && !is_crowded) return;
   for (HostId host = 0; host < streams_.size(); ++host) {
     Stream& stream = *streams_[host];
-    uint64_t row = monitors_.saved_row(host);
+    uint64_t row = judge_.saved_row(host);
     // A relay keeps more than the host itself can, so it only gives up on a consumer that goes round it.
     const auto slowest = consumers_.slowest(host);
     if (slowest && (host == self_ || stream.bytes() < 2 * limit))
@@ -324,7 +339,7 @@ v1::WatchReply Node::watch(const v1::WatchRequest& request) {
   reply.set_next(verdicts_.read(from + reply.missed(),
                                 [&](v1::Entry entry) { *reply.add_entries() = std::move(entry); }));
   reply.set_complete(request.has_until_ns() && reply.next() == end &&
-                     monitors_.is_reported_through({request.until_ns()}));
+                     judge_.is_reported_through({request.until_ns()}));
   return reply;
 }
 
@@ -338,7 +353,7 @@ v1::Status Node::status() {
   status.set_refused_events(streams_[self_]->state().refused_events());
   status.set_last_entry(verdicts_.last());
   status.set_max_backlog_bytes(config_.daemon.max_backlog);
-  monitors_.describe(status);
+  judge_.describe(status);
   for (HostId id = 0; id < streams_.size(); ++id) {
     const Stream& stream = *streams_[id];
     v1::Status::Host& host = *status.add_hosts();

@@ -70,14 +70,17 @@ class Node {
 
  private:
   static Streams open_streams(Journal& journal, VerdictLog& verdicts, const Config& config, HostId self,
-                              const NodeOptions& options);
+                              const NodeOptions& options, Now now);
   void store_identity(const std::string& running_in_boot);
   void follow_config();
   [[nodiscard]] std::optional<Instant> live_clock() const;
   [[nodiscard]] v1::Description description() const;
   [[nodiscard]] std::string backlog_refusal();
   [[nodiscard]] bool has_room(HostId host) const;
-  void tidy(bool is_heartbeat);
+  // Returns true when a checkpoint has become due.
+  bool ask_for_checkpoints(bool is_heartbeat);
+  void trim_streams();
+  [[nodiscard]] bool is_crowded() const;
   void commit();
 
   Config config_;
@@ -89,7 +92,7 @@ class Node {
   Streams streams_;
   Intake intake_;
   Sessions sessions_;
-  Monitors monitors_;
+  Judge judge_;
   Envelope envelope_;
   Consumers consumers_;
   Suppliers suppliers_;
@@ -101,6 +104,7 @@ class Node {
   std::vector<std::optional<Instant>> wanted_;  // watermarks, by host
   std::vector<uint64_t> trimmed_rows_;          // by host
   bool backlog_is_full_ = false;
+  bool has_taken_push_ = false;  // since the last end_step()
 };
 
 }  // namespace skewmon::internal

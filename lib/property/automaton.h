@@ -1,6 +1,7 @@
 // A deterministic timed automaton, as its author wrote it.
 #pragma once
 
+#include <functional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -70,6 +71,9 @@ struct Automaton {
   // came...
   bool fails_on_its_own = false;        // before the run left its initial location
   bool fails_on_recent_events = false;  // longer before than the longest bound
+
+  // Set for a pattern that has locations for each host: builds it again for other hosts.
+  std::function<Automaton(const Hosts&)> for_hosts;
 
   // The size of a zone over these clocks.
   [[nodiscard]] ClockId zone_size() const { return static_cast<ClockId>(clocks.size()) + 1; }

@@ -151,7 +151,11 @@ Automaton mutual_exclusion(const Label& acquire, const Label& release, const Hos
     build.edge(held, {hosts.label(*let_go), {*let_go}}, "free");
     build.edge(held, others, "violated");
   }
-  return build.finish({.is_own = true});
+  Automaton automaton = build.finish({.is_own = true});
+  automaton.for_hosts = [acquire = acquire.text, release = release.text](const Hosts& others) {
+    return mutual_exclusion(Label::resolve(acquire, others), Label::resolve(release, others), others);
+  };
+  return automaton;
 }
 
 }  // namespace skewmon::internal::patterns

@@ -24,6 +24,16 @@ void describe_timing(const Timing& timing, const Automaton& automaton, v1::Expla
   out.set_until_ns(timing.until.ns);
 }
 
+void add_awaited_actions(const Property& property, LocationId location, v1::Status::Wait& out) {
+  const auto moves_on = [&](const Move& move) {
+    return move.target != kViolated && (move.target != location || move.reset != 0);
+  };
+  for (Letter letter = 0; letter < property.letters().size(); ++letter) {
+    const std::vector<Move>& moves = property.machine().moves(location, letter);
+    if (std::any_of(moves.begin(), moves.end(), moves_on)) out.add_actions(property.letters()[letter].label);
+  }
+}
+
 }  // namespace
 
 void add_caveat(v1::Verdict& out, const char* kind, const std::string& message, const std::string& host) {
@@ -33,7 +43,7 @@ void add_caveat(v1::Verdict& out, const char* kind, const std::string& message, 
   caveat.set_message(message);
 }
 
-void describe_verdict(const Verdict& verdict, const Hosts& hosts, v1::Verdict& out) {
+void describe_verdict(const Verdict& verdict, v1::Verdict& out) {
   const PropertySpec& spec = verdict.property->spec();
   out.set_property(spec.name);
   out.set_key(verdict.key);
@@ -46,8 +56,7 @@ void describe_verdict(const Verdict& verdict, const Hosts& hosts, v1::Verdict& o
                            spec.max_states, kMostLanes));
   }
   if (verdict.keys_refused) {
-    add_caveat(out, "key_limit",
-               fmt::format("max_keys = {} was reached, so this key may have lost events", spec.max_keys));
+    add_caveat(out, "key_limit", "max_keys was reached, so this key may have lost events");
   }
   if (!verdict.explanation) return;
   v1::Explanation& explanation = *out.mutable_explanation();
@@ -55,8 +64,10 @@ void describe_verdict(const Verdict& verdict, const Hosts& hosts, v1::Verdict& o
   explanation.set_rule(printable(verdict.explanation->rule.text()));
   for (const Explanation::Event& event : verdict.explanation->events) {
     v1::Explanation::Event& described = *explanation.add_events();
-    described.set_host(hosts[hosts.owner(event.action)].name);
-    described.set_action(hosts.action_name(event.action));
+    const Property& property = *verdict.property;
+    const ActionName& name = property.letters()[property.machine().letter(event.action).value_or(0)].name;
+    described.set_host(name.host);
+    described.set_action(name.action);
     described.set_stamp_ns(event.stamp.ns);
     described.set_earliest_ns(event.earliest.ns);
     described.set_latest_ns(event.latest.ns);
@@ -65,54 +76,52 @@ void describe_verdict(const Verdict& verdict, const Hosts& hosts, v1::Verdict& o
     describe_timing(timing, spec.automaton, *explanation.add_timings());
 }
 
-void describe_property(PropertyMonitor& monitor, const Hosts& hosts, v1::Status::Property& out) {
-  const Property& property = monitor.property();
+void describe_property(const Sweep& sweep, v1::Status::Property& out) {
+  const Property& property = sweep.property();
   out.set_name(property.name());
   out.set_per_key(property.spec().per_key);
-  out.set_verdict(static_cast<v1::Verdict::Kind>(monitor.verdict()));
-  out.set_finished(monitor.is_finished());
-  if (const std::optional<Instant> origin = monitor.origin()) out.set_origin_ns(origin->ns);
-  const Frontier frontier = monitor.frontier();
+  out.set_verdict(static_cast<v1::Verdict::Kind>(sweep.verdict()));
+  out.set_finished(sweep.is_finished());
+  if (const std::optional<Instant> origin = sweep.origin()) out.set_origin_ns(origin->ns);
+  const Frontier frontier = sweep.frontier();
   if (frontier.date) out.set_frontier_ns(frontier.date->ns);
-  out.set_held_back_by(hosts[frontier.held_by].name);
-  const PropertyCounts& counts = monitor.counts();
+  out.set_held_back_by(sweep.host_of(frontier.held_by));
+  const PropertyCounts& counts = sweep.counts();
   out.set_events(counts.events);
-  for (size_t input = 0; input < property.listened().size(); ++input) {
-    out.set_queued_events(out.queued_events() + monitor.queued_events(input));
-  }
+  for (const Input& input : sweep.inputs()) out.set_queued_events(out.queued_events() + input.queue.size());
   out.set_keyless_events(counts.keyless_events);
   out.set_refused_events(counts.refused_events);
   out.set_free_effects(counts.free_effects);
-  out.set_open_keys(monitor.open_keys());
-  out.set_states(monitor.state_count());
+  out.set_open_keys(sweep.open_keys());
+  out.set_states(sweep.state_count());
   for (const uint64_t count : counts.verdicts) out.add_verdicts(count);
-  for (const WaitingRun& run : monitor.waiting_runs(kWaitingRunsShown)) {
+  for (const WaitingRun& run : sweep.waiting_runs(kWaitingRunsShown)) {
     for (const Wait& wait : run.waits) {
       v1::Status::Wait& described = *out.add_waiting();
       described.set_key(run.key);
       described.set_verdict(static_cast<v1::Verdict::Kind>(run.verdict));
       described.set_location(property.automaton().locations[wait.location].name);
-      for (const ActionId action : wait.actions) described.add_actions(hosts.label(action));
+      add_awaited_actions(property, wait.location, described);
       if (wait.deadline) described.set_deadline_ns(wait.deadline->ns);
     }
   }
 }
 
-v1::Notice key_limit_notice(const PropertyMonitor& monitor) {
+v1::Notice key_limit_notice(const Sweep& sweep) {
   v1::Notice notice;
   notice.set_kind("key_limit");
-  notice.set_property(monitor.property().name());
+  notice.set_property(sweep.property().name());
   notice.set_message(fmt::format(
       "property {} has reached max_keys = {}, and has not monitored {} of new keys; raise max_keys",
-      quote(monitor.property().name()), monitor.property().spec().max_keys,
-      count_of(monitor.counts().refused_events, "event")));
+      quote(sweep.property().name()), sweep.property().spec().max_keys,
+      count_of(sweep.counts().refused_events, "event")));
   return notice;
 }
 
-v1::Notice no_key_notice(const PropertyMonitor& monitor) {
+v1::Notice no_key_notice(const Sweep& sweep) {
   v1::Notice notice;
   notice.set_kind("no_key");
-  notice.set_property(monitor.property().name());
+  notice.set_property(sweep.property().name());
   notice.set_message("property " + quote(notice.property()) +
                      " is per key, and cannot use events that have none; give them a key");
   return notice;

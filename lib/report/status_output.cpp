@@ -20,6 +20,7 @@ void write_property(JsonWriter& json, const v1::Status::Property& property) {
   if (property.has_origin_ns()) json.date("origin", property.origin_ns());
   if (property.has_frontier_ns()) json.date("frontier", property.frontier_ns());
   json.text("held_back_by", property.held_back_by());
+  json.nanoseconds("behind", property.behind_ns());
   json.count("events", property.events());
   json.count("queued_events", property.queued_events());
   json.count("keyless_events", property.keyless_events());
@@ -136,6 +137,10 @@ std::string to_text(const v1::Status::Property& property, bool colour) {
                                       ? "frontier " + to_text(Instant{property.frontier_ns()})
                                       : "no frontier yet",
                                   property.held_back_by()));
+  }
+  if (property.behind_ns() > 0) {
+    details.push_back("BEHIND by " + to_text(Duration{property.behind_ns()}) +
+                      ": the daemon has the events, and has not yet judged them");
   }
   if (property.keyless_events() > 0)
     details.push_back(count_of(property.keyless_events(), "event") + " had no key, and went unused");

@@ -134,17 +134,17 @@ void TraceCheck::start_if_origin_is_known(bool at_end) {
       may_come_earlier.push_back(host);
   }
   started_ = may_come_earlier.empty();
-  for (const std::unique_ptr<PropertyMonitor>& monitor : monitor_.properties()) {
+  for (const std::unique_ptr<Sweep>& monitor : monitor_.properties()) {
     // To a property that just waits for its first event, any origin before that one is the same.
     const Property& property = monitor->property();
     const bool just_waits =
-        !property.times_its_start() && !property.fate(property.automaton().initial).undecided.empty();
+        !property.times_its_start() && !property.verdict_sets(property.automaton().initial).undecided.empty();
     const bool hears_all =
         std::none_of(property.listened().begin(), property.listened().end(), [&](HostId host) {
           return std::binary_search(may_come_earlier.begin(), may_come_earlier.end(), host);
         });
     if (!monitor->origin() && (started_ || (just_waits && hears_all)))
-      monitor->start(*origin, Run::Beginning::kClean);
+      monitor->start(*origin, Beginning::kClean);
   }
 }
 

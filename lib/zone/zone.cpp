@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "base/invariant.h"
+
 namespace skewmon::internal {
 namespace {
 
@@ -20,6 +22,35 @@ Zone Zone::everything(ClockId size) {
   for (ClockId clock = 0; clock < size; ++clock)
     zone.cell(0, clock) = zone.cell(clock, clock) = Bound::at_most(0);
   return zone;
+}
+
+std::optional<Zone> Zone::of(ClockId size, const Guard& constraints) {
+  Zone zone(size, Bound::none());
+  for (ClockId clock = 0; clock < size; ++clock) zone.cell(clock, clock) = Bound::at_most(0);
+  for (const Constraint& c : constraints)
+    zone.cell(c.left, c.right) = std::min(zone.bound(c.left, c.right), c.bound);
+  for (ClockId via = 0; via < size; ++via) {
+    for (ClockId from = 0; from < size; ++from) {
+      for (ClockId to = 0; to < size; ++to)
+        zone.cell(from, to) = std::min(zone.bound(from, to), zone.bound(from, via) + zone.bound(via, to));
+      if (zone.bound(from, from) < Bound::at_most(0)) return std::nullopt;
+    }
+  }
+  return zone;
+}
+
+bool Zone::is_tight() const {
+  // The sum of two far bounds may overflow, and then says nothing.
+  const auto is_far = [](Bound b) { return b.is_none() || std::abs(b.value()) > INT64_MAX / 8; };
+  for (ClockId via = 0; via < size_; ++via) {
+    if (bound(via, via) != Bound::at_most(0)) return false;
+    for (ClockId from = 0; from < size_; ++from) {
+      for (ClockId to = 0; to < size_ && !is_far(bound(from, via)); ++to) {
+        if (!is_far(bound(via, to)) && bound(from, via) + bound(via, to) < bound(from, to)) return false;
+      }
+    }
+  }
+  return true;
 }
 
 bool Zone::includes(const Zone& other) const {
@@ -49,6 +80,7 @@ Guard Zone::guard() const {
 }
 
 bool Zone::tighten(const Constraint& constraint) {
+  SKEWMON_INVARIANT(is_tight());
   if (!allows(constraint)) return false;
   // Only paths through the new bound can be shorter. Its column and row stay as they are, since no cycle is
   // negative, so updating in place is safe.
@@ -74,10 +106,12 @@ bool Zone::intersect(const Zone& other) {
 }
 
 void Zone::elapse() {
+  SKEWMON_INVARIANT(is_tight());
   for (ClockId clock = 1; clock < size_; ++clock) cell(clock, 0) = Bound::none();
 }
 
 void Zone::rewind() {
+  SKEWMON_INVARIANT(is_tight());
   for (ClockId clock = 1; clock < size_; ++clock) {
     Bound lowest = Bound::at_most(0);
     for (ClockId other = 1; other < size_; ++other) lowest = std::min(lowest, bound(other, clock));
@@ -96,6 +130,7 @@ bool Zone::rewind_strictly() {
 }
 
 void Zone::reset(ClockId clock) {
+  SKEWMON_INVARIANT(is_tight());
   with_size(size_, [cells = cells_.data(), clock](auto size) {
     for (size_t other = 0; other < size; ++other) {
       cells[clock * size + other] = cells[other];
@@ -106,6 +141,7 @@ void Zone::reset(ClockId clock) {
 }
 
 void Zone::forget(ClockId clock) {
+  SKEWMON_INVARIANT(is_tight());
   with_size(size_, [cells = cells_.data(), clock](auto size) {
     for (size_t other = 0; other < size; ++other) {
       cells[clock * size + other] = Bound::none();
@@ -116,6 +152,7 @@ void Zone::forget(ClockId clock) {
 }
 
 void Zone::shift(ClockId clock, int64_t amount) {
+  SKEWMON_INVARIANT(is_tight());
   for (ClockId other = 0; other < size_; ++other) {
     if (other == clock) continue;
     cell(clock, other) = bound(clock, other) + Bound::at_most(amount);
@@ -124,6 +161,7 @@ void Zone::shift(ClockId clock, int64_t amount) {
 }
 
 void Zone::enclose(const Zone& other) {
+  SKEWMON_INVARIANT(is_tight());
   for (size_t i = 0; i < cells_.size(); ++i) cells()[i] = std::max(cells()[i], other.cells()[i]);
 }
 

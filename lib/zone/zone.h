@@ -3,6 +3,7 @@
 // false, after which the zone may only be assigned to or destroyed.
 #pragma once
 
+#include <optional>
 #include <span>
 
 #include "zone/cells.h"
@@ -14,13 +15,17 @@ class Zone {
   // `size` counts the clocks and the constant zero.
   static Zone zero(ClockId size) { return {size, Bound::at_most(0)}; }
   static Zone everything(ClockId size);
+  // Empty when the constraints contradict each other. Nothing else is assumed, not even that clocks are not
+  // negative.
+  static std::optional<Zone> of(ClockId size, const Guard& constraints);
 
   [[nodiscard]] ClockId size() const { return size_; }
   [[nodiscard]] Bound bound(ClockId left, ClockId right) const { return cells_.data()[left * size_ + right]; }
-  // For storage. Whoever writes them must leave the matrix tight.
+  // For packing. Whoever writes them must leave the matrix tight.
   [[nodiscard]] std::span<Bound> cells() { return {cells_.data(), cells_.size()}; }
   [[nodiscard]] std::span<const Bound> cells() const { return {cells_.data(), cells_.size()}; }
 
+  [[nodiscard]] bool is_tight() const;
   [[nodiscard]] bool implies(const Constraint& c) const { return bound(c.left, c.right) <= c.bound; }
   [[nodiscard]] bool implies(const Guard& guard) const {
     return std::all_of(guard.begin(), guard.end(), [this](const Constraint& c) { return implies(c); });

@@ -80,8 +80,8 @@ struct Cost {
 
 Cost cost_of(const Scenario& scenario) {
   Cost cost;
-  PropertyMonitor monitor(scenario.property, std::nullopt);
-  monitor.start(scenario.origin, Run::Beginning::kClean);
+  Sweep monitor(scenario.property);
+  monitor.start(scenario.origin, Beginning::kClean);
   std::vector<Verdict> verdicts;
   size_t events = 0;
   const Duration give_up = steady_now() + kSecond;
@@ -92,7 +92,7 @@ Cost cost_of(const Scenario& scenario) {
       monitor.advance(verdicts, SIZE_MAX);
       monitor.push(scenario.property->machine().letter(event.action).value_or(0), event.stamp, {});
       cost.most_states = std::max(cost.most_states, monitor.state_count());
-      cost.is_exact &= !monitor.is_approximating();
+      cost.is_exact &= !monitor.is_approximate();
       // Two windows in, the overlap is at its full size.
       const bool has_settled = event.stamp > scenario.origin + 4 * kWindow;
       if (++events % 16 == 0 && has_settled && steady_now() > give_up) break;

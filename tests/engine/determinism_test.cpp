@@ -3,7 +3,9 @@
 
 #include <deque>
 
+#include "property/patterns.h"
 #include "support/scenario.h"
+#include "support/stored_sweep.h"
 
 namespace skewmon::internal {
 namespace {
@@ -34,12 +36,12 @@ std::vector<std::string> in_full(const std::vector<Verdict>& verdicts) {
   return lines;
 }
 
-// Hosts take turns at random, watermarks move by any amount, and the monitor is now and then saved and
-// replaced.
+// Hosts take turns at random, watermarks move by any amount, budgets run out anywhere, the status is asked
+// for, and the monitor is now and then stored and replaced.
 std::vector<Verdict> run_erratically(const Scenario& scenario, Random& random) {
   const Property& property = *scenario.property;
-  auto monitor = std::make_unique<PropertyMonitor>(scenario.property, std::nullopt);
-  monitor->start(scenario.origin, Run::Beginning::kClean);
+  auto monitor = std::make_unique<Sweep>(scenario.property);
+  monitor->start(scenario.origin, Beginning::kClean);
   std::vector<std::deque<Stamped>> waiting(scenario.hosts->size());
   for (const Stamped& event : scenario.events) waiting[scenario.hosts->owner(event.action)].push_back(event);
   std::vector<Verdict> verdicts;
@@ -53,18 +55,22 @@ std::vector<Verdict> run_erratically(const Scenario& scenario, Random& random) {
       own.pop_front();
     }
     monitor->promise(host, (own.empty() ? scenario.end : own.front().stamp) - Duration{random.between(1, 3)});
-    if (random.percent(70)) monitor->advance(verdicts, verdicts.size() + 1 + random.below(3));
+    for (uint32_t steps = random.below(6); steps > 0; --steps) {
+      Budget budget(random.between(1, 3000));
+      monitor->advance(verdicts, verdicts.size() + 1 + random.below(3), budget);
+      std::ignore = monitor->waiting_runs(3);
+    }
     if (!random.percent(15)) continue;
-    auto loaded = std::make_unique<PropertyMonitor>(scenario.property, std::nullopt);
-    monitor->save(100, [&](std::string_view part) { loaded->load(part); });
-    monitor = std::move(loaded);
+    Budget unlimited = Budget::unlimited();
+    monitor->settle(verdicts, unlimited);
+    monitor = StoredSweep(*monitor, 1 + random.below(20)).resume(scenario.property, *scenario.hosts);
   }
   for (HostId host = 0; host < waiting.size(); ++host) monitor->promise(host, scenario.end);
   monitor->advance(verdicts, SIZE_MAX);
   return verdicts;
 }
 
-TEST(Determinism, ArrivalOrderBatchingAndCheckpointsChangeNothing) {
+TEST(Determinism, ArrivalOrderBudgetsStatusAndCheckpointsChangeNothing) {
   size_t total = 0;
   for (uint64_t seed = 0; seed < 500; ++seed) {
     Random random(seed);
@@ -91,7 +97,7 @@ std::vector<std::string> run_stepwise(Scenario scenario, bool plain_episodes, si
     std::vector<Verdict> verdicts;
     monitor.advance(verdicts);
     for (const std::string& line : in_full(verdicts)) lines.push_back(line);
-    const PropertyMonitor& watched = *monitor.properties()[0];
+    const Sweep& watched = *monitor.properties()[0];
     lines.push_back(testing::PrintToString(std::pair(watched.open_keys(), watched.counts().free_effects)));
     states += watched.state_count();
   };
@@ -119,7 +125,7 @@ TEST(Determinism, PlainEpisodesGiveWhatZonesGive) {
   EXPECT_GT(shortened, 500);
 }
 
-TEST(Determinism, HostsThatShareATrackGiveWhatTheyWouldApart) {
+TEST(Determinism, HostsThatShareALaneGiveWhatTheyWouldApart) {
   size_t total = 0;
   for (uint64_t seed = 0, tried = 0; tried < 600; ++seed) {
     if (Random probe(seed); random_hosts(probe, Duration{2})->resolve("b").size() < 2) continue;
@@ -128,12 +134,12 @@ TEST(Determinism, HostsThatShareATrackGiveWhatTheyWouldApart) {
     shape.max_states = PropertySpec::kDefaultMaxStates;
     shape.causes = {{{"a", {}}, {"b", {}}}};
     Scenario scenario = random_scenario(random, Duration{2}, 25, 2, shape);
-    if (scenario.property->letters().back().track == scenario.property->letters().back().host) continue;
+    if (scenario.property->letters().back().lane < kFirstSharedLane) continue;
     ++tried;
     const std::vector<Verdict> shared = run_scenario(scenario);
     ASSERT_EQ(in_full(run_erratically(scenario, random)), in_full(shared)) << "seed " << seed;
     PropertySpec spec = scenario.property->spec();
-    spec.shared_tracks = false;
+    spec.shared_lanes = false;
     scenario.property = std::make_shared<const Property>(spec, *scenario.hosts);
     ASSERT_EQ(briefly(shared), briefly(run_scenario(scenario))) << "seed " << seed;
     total += shared.size();
@@ -166,29 +172,50 @@ TEST(Determinism, AKeyHasTheVerdictsThatItWouldHaveAlone) {
   EXPECT_GT(total, 1000U);
 }
 
+// The largest checkpoint over the first quarter of the trace, and over the rest.
+std::array<size_t, 2> largest_checkpoints(const Scenario& scenario, uint64_t& events) {
+  Monitor monitor(scenario.hosts, {scenario.property});
+  monitor.start(scenario.origin);
+  std::array<size_t, 2> largest{};
+  for (size_t index = 0; index < scenario.events.size(); ++index) {
+    monitor.observe(scenario.events[index].action, scenario.events[index].stamp, {});
+    if (index % 10 != 0) continue;
+    std::vector<Verdict> verdicts;
+    monitor.advance(verdicts);
+    size_t& most = largest[index < scenario.events.size() / 4 ? 0 : 1];
+    most = std::max(most, StoredSweep(*monitor.properties()[0]).bytes());
+  }
+  events = monitor.properties()[0]->counts().events;
+  return largest;
+}
+
 TEST(Determinism, MemoryDoesNotGrowWithTheTrace) {
   int still_running = 0;
   for (uint64_t seed = 0; seed < 40; ++seed) {
     Random random(seed);
     PropertySpec shape;
     shape.rearm = true;
-    const Scenario scenario = random_scenario(random, kMillisecond, 2000, 8, shape);
-    Monitor monitor(scenario.hosts, {scenario.property});
-    monitor.start(scenario.origin);
-    std::array<size_t, 2> largest{};  // over the first quarter, and over the rest
-    for (size_t index = 0; index < scenario.events.size(); ++index) {
-      monitor.observe(scenario.events[index].action, scenario.events[index].stamp, {});
-      if (index % 10 != 0) continue;
-      std::vector<Verdict> verdicts;
-      monitor.advance(verdicts);
-      size_t& most = largest[index < scenario.events.size() / 4 ? 0 : 1];
-      monitor.properties()[0]->save(SIZE_MAX,
-                                    [&](std::string_view bytes) { most = std::max(most, bytes.size()); });
-    }
+    uint64_t events = 0;
+    const auto largest = largest_checkpoints(random_scenario(random, kMillisecond, 2000, 8, shape), events);
     EXPECT_LT(largest[1], largest[0] + 20'000) << "seed " << seed;
-    still_running += monitor.properties()[0]->counts().events > 500 ? 1 : 0;
+    still_running += events > 500 ? 1 : 0;
   }
   EXPECT_GT(still_running, 30);
+}
+
+// A random run soon ends its round or is as good as new, and then starts its history again. This one never does.
+TEST(Determinism, NorDoesThatOfARoundThatNeverEnds) {
+  Scenario scenario{std::make_shared<const Hosts>(
+      std::vector<Host>{{"h0", kMillisecond, {"beat"}}, {"h1", 2 * kMillisecond, {"beat"}}})};
+  PropertySpec spec;
+  spec.automaton = patterns::recurrence(Label::resolve("beat", *scenario.hosts), kSecond, true);
+  scenario.property = std::make_shared<const Property>(spec, *scenario.hosts);
+  for (uint32_t index = 0; index < 8000; ++index)
+    scenario.events.push_back({index % 2, Instant{} + (2 * index) * kMillisecond});
+  uint64_t events = 0;
+  const auto largest = largest_checkpoints(scenario, events);
+  EXPECT_GT(events, 7900U);
+  EXPECT_LT(largest[1], largest[0] + largest[0] / 10);
 }
 
 }  // namespace

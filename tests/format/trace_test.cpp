@@ -128,7 +128,7 @@ TEST(Trace, ASilentHostThatNothingListensToHoldsNothingBack) {
   TraceCheck check(config, {}, [](const Verdict&) {});
   size_t most_queued = 0;
   check.run(files,
-            [&] { most_queued = std::max(most_queued, check.monitor().properties()[0]->queued_events(0)); });
+            [&] { most_queued = std::max(most_queued, check.monitor().properties()[0]->inputs()[0].queue.size()); });
   EXPECT_LT(most_queued, 10U);
 }
 

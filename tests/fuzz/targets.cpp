@@ -71,7 +71,7 @@ void fuzz_trace(std::string_view bytes) {
                           {false, {}, bytes.size() % 2 == 0 ? kDay : Duration{}});
     for (const Verdict& verdict : checked.verdicts) {
       v1::Entry entry;
-      describe_verdict(verdict, *fuzz_config().hosts, *entry.mutable_verdict());
+      describe_verdict(verdict, *entry.mutable_verdict());
       show(entry);
     }
   } catch (const InputError&) {

@@ -258,10 +258,10 @@ within = "90ms"
       VerdictLines expected;
       for (const Verdict& verdict : checked.verdicts) {
         const Property& property = *verdict.property;
-        if (verdict.at >= kJudgedThrough || !property.is_monitored_by(source)) continue;
-        if (property.spec().split && property.monitor_of(verdict.key) != source) continue;
+        if (verdict.at >= kJudgedThrough || !property.spec().is_monitored_by(source)) continue;
+        if (!share_of(property.spec(), source).has(verdict.key)) continue;
         v1::Verdict message;
-        describe_verdict(verdict, *config_.hosts, message);
+        describe_verdict(verdict, message);
         expected[property.name() + " " + verdict.key].push_back(line_of(message));
         ++result_.verdicts;
       }

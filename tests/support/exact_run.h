@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "engine/estimate/verdict.h"
+#include "engine/explain/verdict.h"
 
 namespace skewmon::internal {
 
@@ -46,8 +46,8 @@ class ExactRun {
     const auto in = [this](const std::vector<Guard>& guards) {
       return std::any_of(guards.begin(), guards.end(), [this](const Guard& guard) { return holds(guard); });
     };
-    if (in(property_.fate(location_).never)) return Outcome::kFails;
-    return in(property_.fate(location_).inevitable) ? Outcome::kHolds : Outcome::kUndecided;
+    if (in(property_.verdict_sets(location_).never)) return Outcome::kFails;
+    return in(property_.verdict_sets(location_).inevitable) ? Outcome::kHolds : Outcome::kUndecided;
   }
 
  private:

@@ -52,16 +52,16 @@ VerdictKind NaiveModel::advance_to(Instant date) {
   std::set<Point> reached;
   for (const Point& point : points_) try_orders(point, date, reached);
   points_ = std::move(reached);
-  const auto meets = [this](std::vector<Guard> Fate::*part) {
+  const auto meets = [this](std::vector<Guard> VerdictSets::*part) {
     return std::any_of(points_.begin(), points_.end(), [&](const Point& point) {
-      const std::vector<Guard>& guards = scenario_.property->fate(point.location).*part;
+      const std::vector<Guard>& guards = scenario_.property->verdict_sets(point.location).*part;
       return std::any_of(guards.begin(), guards.end(),
                          [&](const Guard& guard) { return Zone(point.zone).constrain(guard); });
     });
   };
-  const bool holds = meets(&Fate::inevitable);
-  const bool fails = meets(&Fate::never);
-  const bool open = meets(&Fate::undecided);
+  const bool holds = meets(&VerdictSets::inevitable);
+  const bool fails = meets(&VerdictSets::never);
+  const bool open = meets(&VerdictSets::undecided);
   if (holds && fails) return VerdictKind::kInconclusive;
   if (holds) return open ? VerdictKind::kPossiblyTrue : VerdictKind::kTrue;
   if (fails) return open ? VerdictKind::kPossiblyFalse : VerdictKind::kFalse;

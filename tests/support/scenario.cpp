@@ -123,7 +123,7 @@ Scenario random_scenario(Random& random, Duration unit, size_t events, int64_t l
       continue;
     }
     // Most that are decided from the start would test nothing.
-    if (scenario.property->fate(spec.automaton.initial).undecided.empty() && random.percent(95))
+    if (scenario.property->verdict_sets(spec.automaton.initial).undecided.empty() && random.percent(95))
       scenario.property.reset();
   }
   scenario.events = random_events(random, *scenario.hosts, unit, events, longest_gap, shape.per_key ? 3 : 0);

@@ -28,8 +28,7 @@ void split_and_forget(Zone& zone, const Machine& machine, ClockSet old, Guard& d
   if (zone.constrain(diagonals)) take(zone);
 }
 
-}  // namespace
-
+// Returns the live clocks that are above their ceilings throughout the zone.
 ClockSet forget_dead_clocks(Zone& zone, const Machine& machine, LocationId location) {
   ClockSet old = 0;
   for (ClockId clock = 1; clock < machine.zone_size(); ++clock) {
@@ -41,6 +40,8 @@ ClockSet forget_dead_clocks(Zone& zone, const Machine& machine, LocationId locat
   }
   return old;
 }
+
+}  // namespace
 
 void forget_the_irrelevant(Zone& zone, const Machine& machine, LocationId location,
                            absl::FunctionRef<void(const Zone&)> take) {

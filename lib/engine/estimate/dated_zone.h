@@ -31,13 +31,6 @@ struct DateAxis {
   }
 };
 
-inline void reset_clocks(Zone& zone, ClockSet clocks) {
-  for (; clocks != 0; clocks &= clocks - 1) zone.reset(static_cast<ClockId>(__builtin_ctzll(clocks)));
-}
-
-// Returns the live clocks that are above their ceilings throughout the zone.
-ClockSet forget_dead_clocks(Zone& zone, const Machine& machine, LocationId location);
-
 // Widens `zone` by valuations that no future can tell from its own, and hands over the result in pieces.
 // Old differences between zones are forgotten this way, which is what bounds a run's memory.
 void forget_the_irrelevant(Zone& zone, const Machine& machine, LocationId location,

@@ -7,44 +7,50 @@
 
 namespace skewmon::internal {
 
-inline void save_date(ByteWriter& out, std::optional<Instant> date, Instant reference = {}) {
-  out.near(date ? date->ns : INT64_MAX, reference.ns);
-}
-
-inline std::optional<Instant> load_date(ByteReader& in, Instant reference = {}) {
-  const Instant date{in.near(reference.ns)};
-  return date.ns == INT64_MAX ? std::nullopt : std::optional(date);
-}
-
 // An event as one run sees it: it really happened at some date from `earliest` to `latest`.
 struct Event {
   Instant earliest;
   Instant latest;
+  Instant stamp;
   Letter letter = 0;
   // With `causes` only: its number within the run, and the numbers of the events that must precede it.
   uint64_t serial = 0;
   absl::InlinedVector<uint64_t, 1> causes;
 
-  void save(ByteWriter& out, const Property& property, Instant reference) const {
-    out.natural(letter);
-    out.near(latest.ns, reference.ns);
-    out.near(earliest.ns, (latest - 2 * property.letters()[letter].skew).ns);
+  // Most intervals are the stamp with the host's present skew, and then take no room.
+  void pack_dates(ByteWriter& out, const Property& property, Instant reference) const {
+    const Duration skew = property.letters()[letter].skew;
+    const bool is_usual = earliest == stamp - skew && latest == stamp + skew;
+    out.natural(2 * letter + (is_usual ? 0 : 1));
+    out.integer((stamp - reference).ns);
+    if (is_usual) return;
+    out.integer((stamp - skew - earliest).ns);
+    out.integer((stamp + skew - latest).ns);
+  }
+  void unpack_dates(ByteReader& in, const Property& property, Instant reference) {
+    const uint32_t code = in.below(2 * property.letters().size());
+    letter = code / 2;
+    stamp = reference + Duration{in.integer()};
+    earliest = stamp - property.letters()[letter].skew;
+    latest = stamp + property.letters()[letter].skew;
+    if (code % 2 == 0) return;
+    earliest.ns -= in.integer();
+    latest.ns -= in.integer();
+  }
+
+  void pack(ByteWriter& out, const Property& property, Instant reference) const {
+    pack_dates(out, property, reference);
     if (property.spec().causes.empty()) return;
     out.natural(serial);
     out.natural(causes.size());
     for (const uint64_t cause : causes) out.natural(cause);
   }
-
-  static Event load(ByteReader& in, const Property& property, Instant reference) {
-    Event event;
-    event.letter = in.below(property.letters().size());
-    event.latest.ns = in.near(reference.ns);
-    event.earliest.ns = in.near((event.latest - 2 * property.letters()[event.letter].skew).ns);
-    if (property.spec().causes.empty()) return event;
-    event.serial = in.natural();
-    event.causes.resize(in.count());
-    for (uint64_t& cause : event.causes) cause = in.natural();
-    return event;
+  void unpack(ByteReader& in, const Property& property, Instant reference) {
+    unpack_dates(in, property, reference);
+    if (property.spec().causes.empty()) return;
+    serial = in.natural();
+    causes.resize(in.count());
+    for (uint64_t& cause : causes) cause = in.natural();
   }
 };
 

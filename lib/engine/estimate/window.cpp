@@ -2,69 +2,125 @@
 
 #include <algorithm>
 
-#include "base/limits.h"
+#include "base/invariant.h"
 
 namespace skewmon::internal {
 
+Moment Window::next_closing(Moment from) const {
+  Moment first = Moment::never();
+  for (size_t lane = 0; lane < lane_count_; ++lane) {
+    const auto open = std::partition_point(slots(lane).begin(), slots(lane).end(),
+                                           [&](const Slot& slot) { return Moment::at(slot.over) < from; });
+    if (open != slots(lane).end()) first = std::min(first, Moment::after(open->over));
+  }
+  return first;
+}
+
 Moment Window::limit(const Cut& cut) const {
+  SKEWMON_INVARIANT(lane_count_ <= kMostLanes);
   Moment limit = Moment::never();
   for (size_t lane = 0; lane < lane_count_; ++lane) {
-    if (const Slot* slot = next(cut, lane)) limit = std::min(limit, Moment::at(slot->event.latest));
+    if (const Slot* slot = next(cut, lane)) limit = std::min(limit, Moment::at(slot->over));
   }
   return limit;
 }
 
-bool Window::has_causes(const Cut& cut, const Slot& slot) {
+bool Window::meets_needs(const Cut& cut, const Slot& slot) {
   return std::all_of(slot.needs.begin(), slot.needs.end(), [&](const Need& need) {
     return static_cast<int32_t>(cut[need.lane] - need.count) >= 0;
   });
 }
 
-size_t Window::add(const Event& event) {
-  absl::InlinedVector<Need, 1> needs;
-  for (const uint64_t cause : event.causes) {
-    for (uint32_t lane = 0; lane < std::min(lane_count_, kMostLanes); ++lane) {
-      const std::vector<Slot>& open = slots(lane);
-      for (size_t count = open.size(); count > 0 && open[count - 1].over >= event.earliest; --count) {
-        if (open[count - 1].event.serial == cause)
-          needs.push_back({lane, first(lane) + static_cast<uint32_t>(count)});
-      }
-    }
-  }
-  const size_t lane = lane_for(track_of(event, needs), event.earliest);
-  if (!needs.empty()) bring_forward(needs, event.latest);
-  lanes_[lane].slots.push_back({event, std::move(needs), event.latest});
+Window::Placement Window::add(const Event& event) {
   closes_ = std::max(closes_, Moment::at(event.latest));
+  Needs needs = causes_of(event);
+  const size_t lane = lane_for(choose_key(event, needs), event.earliest);
+  const bool hastens_lane = !slots(lane).empty() && slots(lane).back().over > event.latest;
+  Instant over = event.latest;
+  if (misordered_until_ < Moment::at(event.earliest)) {
+    if (!needs.empty()) bring_forward(needs, over);
+    if (hastens_lane) bring_forward({{static_cast<uint32_t>(lane), tip(lane)}}, over);
+  } else {
+    // Needs say too much now, so nothing is brought forward, and the lanes are no use while this is open.
+    if (hastens_lane) over = slots(lane).back().over;
+    if (hastens_lane || !needs.empty()) misordered_until_ = closes_;
+  }
+  lanes_[lane].slots.push_back({event, std::move(needs), over});
+  SKEWMON_INVARIANT(is_monotone(lane));
+  return {lane, hastens_lane};
+}
+
+size_t Window::open_lane(LaneKey key, Instant date) const {
+  size_t lane = 0;
+  while (lane < lane_count_ && (lanes_[lane].key != key || !is_open(lane, date))) ++lane;
   return lane;
 }
 
-// An effect whose cause is open cannot swap dates with another host's event. It goes on its host's own track,
-// after that host's events on the shared one, and so does what follows it there.
-HostId Window::track_of(const Event& event, absl::InlinedVector<Need, 1>& needs) const {
+template <typename Predicate>
+std::optional<Window::Need> Window::last_open(size_t lane, Instant date, Predicate wanted) const {
+  const std::vector<Slot>& open = slots(lane);
+  for (size_t count = open.size(); count > 0 && open[count - 1].over >= date; --count) {
+    if (wanted(open[count - 1].event))
+      return Need{static_cast<uint32_t>(lane), first(lane) + static_cast<uint32_t>(count)};
+  }
+  return std::nullopt;
+}
+
+Window::Needs Window::causes_of(const Event& event) const {
+  Needs needs;
+  for (const uint64_t cause : event.causes) {
+    const auto is_cause = [&](const Event& other) { return other.serial == cause; };
+    for (size_t lane = 0; lane < std::min(lane_count_, kMostLanes); ++lane) {
+      if (const std::optional<Need> need = last_open(lane, event.earliest, is_cause)) needs.push_back(*need);
+    }
+  }
+  return needs;
+}
+
+// An event shares a lane only while it can swap dates with those there: not when its cause is open, or its
+// interval is not the usual one. It then goes on its host's own lane, after that host's events on shared
+// ones, and so does what follows it there.
+LaneKey Window::choose_key(const Event& event, Needs& needs) {
   const LetterInfo& info = property_->letters()[event.letter];
-  if (info.track == info.host || property_->spec().causes.empty()) return info.track;
-  const auto open_lane = [&](HostId track) {
-    uint32_t lane = 0;
-    while (lane < lane_count_ &&
-           (lanes_[lane].track != track || slots(lane).empty() || slots(lane).back().over < event.earliest))
-      ++lane;
-    return lane;
+  const Instant date = event.earliest;
+  const bool has_own_lane = open_lane(info.host, date) < lane_count_;
+  const size_t shared = info.lane == info.host ? lane_count_ : open_lane(info.lane, date);
+  const auto is_own = [&](const Event& other) {
+    return property_->letters()[other.letter].host == info.host;
   };
-  if (open_lane(info.host) < lane_count_) return info.host;
-  if (needs.empty()) return info.track;
-  if (const uint32_t lane = open_lane(info.track); lane < std::min(lane_count_, kMostLanes)) {
-    const std::vector<Slot>& open = slots(lane);
-    for (size_t count = open.size(); count > 0 && open[count - 1].over >= event.earliest; --count) {
-      if (property_->letters()[open[count - 1].event.letter].host != info.host) continue;
-      needs.push_back({lane, first(lane) + static_cast<uint32_t>(count)});
-      break;
+  bool shares = info.lane != info.host && !has_own_lane && needs.empty() &&
+                event.latest == event.stamp + info.skew &&
+                (shared == lane_count_ || slots(shared).back().event.latest <= event.latest);
+  for (size_t lane = 0; shares && lane < lane_count_; ++lane)
+    shares = lane == shared || !is_shared(lane) || !last_open(lane, date, is_own);
+  if (shares) return info.lane;
+
+  for (size_t lane = 0; lane < lane_count_; ++lane) {
+    const std::optional<Need> own = is_shared(lane) ? last_open(lane, date, is_own) : std::nullopt;
+    if (!own) continue;
+    if (!can_follow(*own, event)) {
+      misordered_until_ = closes_;
+    } else if (!has_own_lane && lane < kMostLanes) {
+      needs.push_back(*own);
     }
   }
   return info.host;
 }
 
+// To follow its host's event on a shared lane, an event has to follow the other hosts' before that too. That
+// loses no configuration only if it could swap dates with them.
+bool Window::can_follow(Need own, const Event& event) const {
+  const LetterInfo& info = property_->letters()[event.letter];
+  const auto end = slots(own.lane).begin() + (own.count - first(own.lane));
+  return std::all_of(slots(own.lane).begin(), end, [&](const Slot& slot) {
+    const LetterInfo& other = property_->letters()[slot.event.letter];
+    return slot.over < event.earliest || other.host == info.host ||
+           (other.behaviour == info.behaviour && slot.over <= event.latest);
+  });
+}
+
 // The needed events, and all that precede them, are over by this date.
-void Window::bring_forward(absl::InlinedVector<Need, 1> needs, Instant over) {
+void Window::bring_forward(Needs needs, Instant over) {
   while (!needs.empty()) {
     const Need need = needs.back();
     needs.pop_back();
@@ -79,26 +135,28 @@ void Window::bring_forward(absl::InlinedVector<Need, 1> needs, Instant over) {
   }
 }
 
-// A lane whose events are all over can go on with another track. The choice does not depend on when trim()
-// was last called.
-size_t Window::lane_for(HostId track, Instant now) {
-  size_t unused = lane_count_;
-  for (size_t lane = lane_count_; lane-- > 0;) {
-    if (slots(lane).empty() || slots(lane).back().over < now) {
-      unused = lane;
-    } else if (lanes_[lane].track == track) {
-      return lane;
-    }
-  }
-  if (unused == lane_count_) add_lane();
-  lanes_[unused].track = track;
-  return unused;
+// A lane whose events are all over can go on under another key. The choice does not depend on when trim() was
+// last called.
+size_t Window::lane_for(LaneKey key, Instant date) {
+  size_t lane = open_lane(key, date);
+  if (lane < lane_count_) return lane;
+  for (lane = 0; lane < lane_count_ && is_open(lane, date);) ++lane;
+  (lane < lane_count_ ? lanes_[lane] : add_lane()).key = key;
+  return lane;
 }
 
-void Window::add_lane() {
+Window::Lane& Window::add_lane() {
   if (lanes_.size() == lane_count_) lanes_.emplace_back();
-  lanes_[lane_count_].first = 0;
-  lanes_[lane_count_++].slots.clear();
+  Lane& lane = lanes_[lane_count_++];
+  lane.first = 0;
+  lane.slots.clear();
+  return lane;
+}
+
+bool Window::is_monotone(size_t lane) const {
+  return std::adjacent_find(slots(lane).begin(), slots(lane).end(), [](const Slot& a, const Slot& b) {
+           return b.event.earliest < a.event.earliest || b.over < a.over;
+         }) == slots(lane).end();
 }
 
 void Window::trim(Moment now) {
@@ -113,19 +171,39 @@ void Window::trim(Moment now) {
 
 void Window::clear() {
   lane_count_ = 0;
-  closes_ = Moment::always();
+  closes_ = misordered_until_ = Moment::always();
 }
 
-void Window::save(ByteWriter& out, Instant reference) const {
+void Window::restore_lane(std::vector<Slot> slots, bool is_shared) {
+  Lane& lane = add_lane();
+  lane.slots = std::move(slots);
+  lane.key = is_shared ? kClosedLane : 0;
+  if (!is_monotone(lane_count_ - 1)) throw DamagedState();
+  if (lane.slots.empty()) return;
+  const LetterInfo& last = property_->letters()[lane.slots.back().event.letter];
+  const auto still_shares = [&](const Slot& slot) {
+    return property_->letters()[slot.event.letter].lane == last.lane && last.lane != last.host;
+  };
+  if (!is_shared) lane.key = last.host;
+  if (is_shared && std::all_of(lane.slots.begin(), lane.slots.end(), still_shares)) lane.key = last.lane;
+}
+
+void Window::restore_dates(Moment closes, Moment misordered_until) {
+  closes_ = closes;
+  misordered_until_ = misordered_until;
+}
+
+void Window::pack(ByteWriter& out, Instant reference) const {
   out.near(closes_.ticks, Moment::at(reference).ticks);
+  out.near(misordered_until_.ticks, Moment::at(reference).ticks);
   out.natural(lane_count_);
   for (size_t lane = 0; lane < lane_count_; ++lane) {
-    out.natural(lanes_[lane].track);
+    out.natural(lanes_[lane].key);
     out.natural(first(lane));
     out.natural(slots(lane).size());
     for (const Slot& slot : slots(lane)) {
-      slot.event.save(out, *property_, reference);
-      out.natural(static_cast<uint64_t>((slot.event.latest - slot.over).ns));
+      slot.event.pack(out, *property_, reference);
+      out.integer((slot.event.latest - slot.over).ns);
       out.natural(slot.needs.size());
       for (const Need& need : slot.needs) {
         out.natural(need.lane);
@@ -135,22 +213,20 @@ void Window::save(ByteWriter& out, Instant reference) const {
   }
 }
 
-void Window::load(ByteReader& in, Instant reference) {
+void Window::unpack(ByteReader& in, Instant reference) {
   clear();
   closes_.ticks = in.near(Moment::at(reference).ticks);
-  const size_t all_lanes = in.below(2 * kMostHosts + 1);
-  while (lane_count_ < all_lanes) {
-    add_lane();
-    Lane& lane = lanes_[lane_count_ - 1];
-    lane.track = in.below(2 * kMostHosts);
+  misordered_until_.ticks = in.near(Moment::at(reference).ticks);
+  for (size_t left = in.count(); left > 0; --left) {
+    Lane& lane = add_lane();
+    lane.key = static_cast<LaneKey>(in.natural());
     lane.first = static_cast<uint32_t>(in.natural());
     lane.slots.resize(in.count());
     for (Slot& slot : lane.slots) {
-      slot.event = Event::load(in, *property_, reference);
-      slot.over = slot.event.latest - Duration{static_cast<int64_t>(in.natural())};
+      slot.event.unpack(in, *property_, reference);
+      slot.over = slot.event.latest - Duration{in.integer()};
       slot.needs.resize(in.count());
-      for (Need& need : slot.needs)
-        need = {in.below(std::min(all_lanes, kMostLanes)), static_cast<uint32_t>(in.natural())};
+      for (Need& need : slot.needs) need = {in.below(kMostLanes), static_cast<uint32_t>(in.natural())};
     }
   }
 }

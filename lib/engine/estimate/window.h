@@ -18,20 +18,28 @@ using Cut = std::array<uint32_t, kMostLanes>;
 
 class Window {
  public:
+  // So many events of that lane come first.
   struct Need {
     uint32_t lane = 0;
     uint32_t count = 0;
   };
+  using Needs = absl::InlinedVector<Need, 1>;
   struct Slot {
     Event event;
-    absl::InlinedVector<Need, 1> needs;  // where its causes are
+    Needs needs;
     Instant over;  // it has happened by then: its latest date, or that of an event which must follow it
+  };
+  struct Placement {
+    size_t lane = 0;
+    bool hastens_lane = false;  // it must happen before the lane's earlier events had to
   };
 
   explicit Window(const Property& property) : property_(&property) {}
 
   [[nodiscard]] size_t lane_count() const { return lane_count_; }
+  // Along a lane, neither `earliest` nor `over` falls.
   [[nodiscard]] const std::vector<Slot>& slots(size_t lane) const { return lanes_[lane].slots; }
+  [[nodiscard]] bool is_shared(size_t lane) const { return lanes_[lane].key >= kFirstSharedLane; }
   // The counts before the lane's first slot and after its last.
   [[nodiscard]] uint32_t first(size_t lane) const { return lanes_[lane].first; }
   [[nodiscard]] uint32_t tip(size_t lane) const {
@@ -39,6 +47,14 @@ class Window {
   }
   // From this moment every event has happened.
   [[nodiscard]] Moment closes() const { return closes_; }
+  // Just after the first event that is still open at `from` is over. Never, when there is none.
+  [[nodiscard]] Moment next_closing(Moment from) const;
+  // Until this moment the lanes rule out orders that can occur, so no cut may be relied on. That takes an
+  // edit of the file while hosts that shared a lane had events open.
+  [[nodiscard]] Moment misordered_until() const { return misordered_until_; }
+  [[nodiscard]] bool has_cuts(Moment now) const {
+    return lane_count_ <= kMostLanes && misordered_until_ < now;
+  }
 
   // The cuts below need lane_count() <= kMostLanes, and must have taken every event that trim() dropped.
   [[nodiscard]] const Slot* next(const Cut& cut, size_t lane) const {
@@ -47,34 +63,51 @@ class Window {
   }
   // The last moment at which no further event has to have happened.
   [[nodiscard]] Moment limit(const Cut& cut) const;
-  [[nodiscard]] static bool has_causes(const Cut& cut, const Slot& slot);
+  [[nodiscard]] static bool meets_needs(const Cut& cut, const Slot& slot);
 
-  // Events come in the order of `earliest`, causes first. Returns the event's lane.
-  size_t add(const Event& event);
+  // Events come in the order of `earliest`, causes first.
+  Placement add(const Event& event);
   // Drops the events that have happened for certain before `now`.
   void trim(Moment now);
   void clear();
 
-  // Call trim() first.
-  void save(ByteWriter& out, Instant reference) const;
-  void load(ByteReader& in, Instant reference);
+  // These two rebuild an empty window. Its counts start from zero.
+  void restore_lane(std::vector<Slot> slots, bool is_shared);
+  void restore_dates(Moment closes, Moment misordered_until);
+  void pack(ByteWriter& out, Instant reference) const;
+  void unpack(ByteReader& in, Instant reference);
 
  private:
+  // Of a shared lane whose hosts no longer share one.
+  static constexpr LaneKey kClosedLane = 2 * kFirstSharedLane;
+
   struct Lane {
-    HostId track = 0;
+    LaneKey key = 0;
     uint32_t first = 0;
     std::vector<Slot> slots;
   };
 
-  HostId track_of(const Event& event, absl::InlinedVector<Need, 1>& needs) const;
-  size_t lane_for(HostId track, Instant now);
-  void add_lane();
-  void bring_forward(absl::InlinedVector<Need, 1> needs, Instant over);
+  [[nodiscard]] bool is_open(size_t lane, Instant date) const {
+    return !slots(lane).empty() && slots(lane).back().over >= date;
+  }
+  // lane_count() when there is none.
+  [[nodiscard]] size_t open_lane(LaneKey key, Instant date) const;
+  // The last open event of a lane for which `wanted` holds.
+  template <typename Predicate>
+  [[nodiscard]] std::optional<Need> last_open(size_t lane, Instant date, Predicate wanted) const;
+  [[nodiscard]] Needs causes_of(const Event& event) const;
+  LaneKey choose_key(const Event& event, Needs& needs);
+  [[nodiscard]] bool can_follow(Need own, const Event& event) const;
+  size_t lane_for(LaneKey key, Instant date);
+  Lane& add_lane();
+  void bring_forward(Needs needs, Instant over);
+  [[nodiscard]] bool is_monotone(size_t lane) const;
 
   const Property* property_;
   std::vector<Lane> lanes_;  // those past lane_count_ only keep their memory
   size_t lane_count_ = 0;
   Moment closes_ = Moment::always();
+  Moment misordered_until_ = Moment::always();
 };
 
 }  // namespace skewmon::internal

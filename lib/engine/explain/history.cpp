@@ -6,23 +6,28 @@ namespace {
 constexpr size_t kMostStates = 2048;
 constexpr size_t kMostOpenEvents = 64;
 
-void take_snapshot(StateSet& states, std::string& snapshot) {
+void take_snapshot(Estimate& estimate, std::string& snapshot) {
   snapshot.clear();
+  const StateSet& set = estimate.set();
   size_t live = 0;
-  for (auto state = states.states().rbegin(); state != states.states().rend() && live <= kMostStates;
-       ++state) {
-    live += state->is_live(states.now()) ? 1 : 0;
-  }
+  for (auto state = set.states().rbegin(); state != set.states().rend() && live <= kMostStates; ++state)
+    live += state->is_live(set.now()) ? 1 : 0;
   size_t open = 0;
-  for (size_t lane = 0; lane < states.window().lane_count(); ++lane) {
-    const std::vector<Window::Slot>& slots = states.window().slots(lane);
-    for (auto slot = slots.rbegin(); slot != slots.rend() && open <= kMostOpenEvents; ++slot) {
-      open += Moment::at(slot->over) >= states.now() ? 1 : 0;
-    }
+  for (size_t lane = 0; lane < set.window().lane_count(); ++lane) {
+    const std::vector<Window::Slot>& slots = set.window().slots(lane);
+    for (auto slot = slots.rbegin(); slot != slots.rend() && open <= kMostOpenEvents; ++slot)
+      open += Moment::at(slot->over) >= set.now() ? 1 : 0;
   }
-  if (live > kMostStates || open > kMostOpenEvents || states.is_blurred()) return;
+  if (live > kMostStates || open > kMostOpenEvents || estimate.form() != Estimate::Form::kExact) return;
   ByteWriter out(snapshot);
-  states.save(out);
+  estimate.pack(out);
+}
+
+bool unpack_snapshot(const std::string& snapshot, Estimate& estimate) {
+  if (snapshot.empty()) return false;
+  ByteReader in(snapshot);
+  estimate.unpack(in);
+  return true;
 }
 
 }  // namespace
@@ -34,48 +39,56 @@ void History::restart(Instant date) {
   events_.clear();
 }
 
-void History::restart(StateSet& states) {
-  restart(states.now().instant());
-  if (states.window().lane_count() == 0) return;
+void History::restart(Estimate& estimate) {
+  restart(estimate.now().instant());
   fresh_at_.reset();
-  take_snapshot(states, start_);
+  take_snapshot(estimate, start_);
 }
 
-void History::record(const Event& event, StateSet& states) {
+void History::record(const Event& event, Estimate& estimate) {
   if (events_.size() == 2 * kEventsPerSnapshot) {
     events_.erase(events_.begin(), events_.begin() + kEventsPerSnapshot);
     fresh_at_.reset();
     start_.swap(halfway_);
   }
-  if (events_.size() == kEventsPerSnapshot) take_snapshot(states, halfway_);
+  if (events_.size() == kEventsPerSnapshot) take_snapshot(estimate, halfway_);
   events_.push_back(event);
 }
 
-bool History::load_start(StateSet& states) const {
-  if (fresh_at_) {
-    states.start(*fresh_at_);
-    return true;
-  }
-  if (start_.empty()) return false;
-  ByteReader in(start_);
-  states.load(in);
-  return true;
+bool History::unpack_start(Estimate& estimate) const {
+  if (fresh_at_) estimate.start(*fresh_at_);
+  return fresh_at_ || unpack_snapshot(start_, estimate);
 }
 
-void History::save(ByteWriter& out, const Property& property, Instant reference) const {
-  save_date(out, fresh_at_, reference);
+bool History::unpack_halfway(Estimate& estimate) const {
+  return events_.size() > kEventsPerSnapshot && unpack_snapshot(halfway_, estimate);
+}
+
+void History::restore(std::optional<Instant> fresh_at, Estimate* start, Estimate* halfway,
+                      std::vector<Event> events) {
+  if (events.size() > 2 * kEventsPerSnapshot) throw DamagedState();
+  restart(Instant{});
+  fresh_at_ = fresh_at;
+  if (start != nullptr) take_snapshot(*start, start_);
+  if (halfway != nullptr) take_snapshot(*halfway, halfway_);
+  events_ = std::move(events);
+}
+
+void History::pack(ByteWriter& out, const Property& property, Instant reference) const {
+  out.near(fresh_at_ ? fresh_at_->ns : INT64_MAX, reference.ns);
   out.text(start_);
   out.text(halfway_);
   out.natural(events_.size());
-  for (const Event& event : events_) event.save(out, property, reference);
+  for (const Event& event : events_) event.pack(out, property, reference);
 }
 
-void History::load(ByteReader& in, const Property& property, Instant reference) {
-  fresh_at_ = load_date(in, reference);
+void History::unpack(ByteReader& in, const Property& property, Instant reference) {
+  const Instant fresh_at{in.near(reference.ns)};
+  fresh_at_ = fresh_at.ns == INT64_MAX ? std::nullopt : std::optional(fresh_at);
   start_ = in.text();
   halfway_ = in.text();
-  events_.resize(in.below(2 * kEventsPerSnapshot + 1));
-  for (Event& event : events_) event = Event::load(in, property, reference);
+  events_.resize(in.count());
+  for (Event& event : events_) event.unpack(in, property, reference);
 }
 
 }  // namespace skewmon::internal

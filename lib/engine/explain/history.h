@@ -1,11 +1,12 @@
-// What a run remembers in order to explain a verdict: an earlier StateSet and the events admitted since.
-// The hot path only appends. Timings are searched for when a verdict needs them.
+// What a run remembers in order to explain a verdict: an earlier estimate and the events admitted since. An
+// event costs an append, and every kEventsPerSnapshot of them a snapshot. Timings are searched for when a
+// verdict needs them.
 #pragma once
 
 #include <string>
 #include <vector>
 
-#include "engine/estimate/state_set.h"
+#include "engine/estimate/estimate.h"
 
 namespace skewmon::internal {
 
@@ -16,21 +17,28 @@ class History {
 
   // The run is in its initial location at `date`, with no event open.
   void restart(Instant date);
-  void restart(StateSet& states);
-  // Call before `states` admits the event.
-  void record(const Event& event, StateSet& states);
+  void restart(Estimate& estimate);
+  // Call before the estimate admits the event.
+  void record(const Event& event, Estimate& estimate);
 
-  // False when the run was too large to remember.
-  [[nodiscard]] bool load_start(StateSet& states) const;
+  // Set while the history starts as restart(date) left it.
+  [[nodiscard]] std::optional<Instant> fresh_at() const { return fresh_at_; }
+  // The estimate before the first event, and before events()[kEventsPerSnapshot]. False when there is none,
+  // as for a run that was too large to remember.
+  [[nodiscard]] bool unpack_start(Estimate& estimate) const;
+  [[nodiscard]] bool unpack_halfway(Estimate& estimate) const;
   [[nodiscard]] const std::vector<Event>& events() const { return events_; }
 
-  void save(ByteWriter& out, const Property& property, Instant reference) const;
-  void load(ByteReader& in, const Property& property, Instant reference);
+  // The estimates may be null.
+  void restore(std::optional<Instant> fresh_at, Estimate* start, Estimate* halfway,
+               std::vector<Event> events);
+  void pack(ByteWriter& out, const Property& property, Instant reference) const;
+  void unpack(ByteReader& in, const Property& property, Instant reference);
 
  private:
   std::optional<Instant> fresh_at_;  // stands in for `start_`
-  std::string start_;                // empty when the run was too large
-  std::string halfway_;              // as `start_`, before events_[kEventsPerSnapshot]
+  std::string start_;
+  std::string halfway_;
   std::vector<Event> events_;
 };
 

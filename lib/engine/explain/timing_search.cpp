@@ -2,19 +2,16 @@
 
 #include <algorithm>
 
+#include "engine/estimate/successor.h"
+
 namespace skewmon::internal {
 namespace {
 
 // Zones made and compared in one search: some tens of milliseconds.
-constexpr uint64_t kWorkBudget = 400'000;
+constexpr uint64_t kMostWork = 400'000;
+constexpr uint64_t kWorkPerNode = 16;
 // Each strict bound on the way to an outcome costs a nanosecond that dense time does not need.
 constexpr std::array<Duration, 2> kAllowedDelays{Duration{0}, 16 * kNanosecond};
-
-bool constrain_whole(Zone& zone, const Guard& guard) {
-  return std::all_of(guard.begin(), guard.end(), [&](const Constraint& c) {
-    return c.bound.is_none() || zone.constrain(Constraint{c.left, c.right, c.bound.whole()});
-  });
-}
 
 std::optional<Zone> whole_part(Zone zone) {
   Guard bounds;
@@ -22,60 +19,76 @@ std::optional<Zone> whole_part(Zone zone) {
     for (ClockId right = 0; right < zone.size(); ++right)
       bounds.push_back({left, right, zone.bound(left, right)});
   }
-  return constrain_whole(zone, bounds) ? std::optional(zone) : std::nullopt;
+  return WholeTime::constrain(zone, bounds) ? std::optional(zone) : std::nullopt;
 }
 
 }  // namespace
 
-std::optional<Trail> TimingSearch::find(Outcome outcome, Moment round_start, Moment moment) {
+void TimingSearch::begin(Outcome outcome, Moment round_start, Moment moment) {
   outcome_ = outcome;
   in_round_ = axis_.from(Moment::at(std::max(round_start.ceiling(), axis_.base)));
-  for (const Duration delay : kAllowedDelays) {
-    by_ = moment.ceiling() + delay;
-    try {
-      if (std::optional<Trail> trail = search()) return trail;
-    } catch (const std::overflow_error&) {
-      break;  // the remembered events span decades
-    }
-    if (work_ > kWorkBudget) break;
-  }
-  return std::nullopt;
+  moment_ = moment;
+  attempts_ = 0;
+  work_ = 0;
+  stack_.clear();
 }
 
-std::optional<Trail> TimingSearch::search() {
+bool TimingSearch::finish(Budget& budget) {
+  const uint64_t cost = cost_of_step(property_);
+  try {
+    for (uint64_t charged = work_; !budget.is_spent(); charged = work_) {
+      if (!proceed()) return true;
+      budget.spend(cost + (work_ - std::min(work_, charged)) * cost / kWorkPerNode);
+    }
+  } catch (const std::overflow_error&) {
+    return true;  // the remembered events span decades
+  }
+  return false;
+}
+
+bool TimingSearch::proceed() {
+  if (work_ > kMostWork || (stack_.empty() && attempts_ == kAllowedDelays.size())) return false;
+  if (stack_.empty()) {
+    begin_attempt();
+    return true;
+  }
+  const size_t index = stack_.back();
+  stack_.pop_back();
+  trail_ = visit(index);
+  return !trail_;
+}
+
+void TimingSearch::begin_attempt() {
+  by_ = moment_.ceiling() + kAllowedDelays[attempts_++];
   nodes_.clear();
   by_place_.clear();
   work_ = 0;
-  std::vector<size_t> stack;
   for (auto state = start_.states().rbegin(); state != start_.states().rend(); ++state) {
-    if (std::optional<Zone> zone = whole_part(state->zone); zone && state->is_live(start_.now())) {
-      add_node({state->cut, state->location, *zone, kNoParent, nullptr, nullptr, *zone}, stack);
-    }
+    if (std::optional<Zone> zone = whole_part(state->zone); zone && state->is_live(start_.now()))
+      add_node({state->cut, state->location, *zone, kNoParent, nullptr, nullptr});
   }
-  while (!stack.empty() && work_ <= kWorkBudget) {
-    const size_t index = stack.back();
-    stack.pop_back();
-    if (std::optional<Trail> trail = by_waiting(index)) return trail;
-    // The event with the earliest stamp goes on top, so the first trail found is close to the stamps.
-    absl::InlinedVector<std::pair<Instant, size_t>, kMostLanes> lanes;
-    for (size_t lane = 0; lane < window_.lane_count(); ++lane) {
-      const Window::Slot* slot = window_.next(nodes_[index].cut, lane);
-      if (slot != nullptr && Window::has_causes(nodes_[index].cut, *slot)) {
-        lanes.emplace_back(stamp_of(slot->event, property_), lane);
-      }
-    }
-    std::sort(lanes.rbegin(), lanes.rend());
-    for (const auto& [stamp, lane] : lanes) {
-      if (std::optional<Trail> trail = by_event(index, lane, stack)) return trail;
-    }
+}
+
+std::optional<Trail> TimingSearch::visit(size_t index) {
+  if (std::optional<Trail> trail = by_waiting(index)) return trail;
+  // The event with the earliest stamp goes on top, so the first trail found is close to the stamps.
+  absl::InlinedVector<std::pair<Instant, size_t>, kMostLanes> lanes;
+  for (size_t lane = 0; lane < window_.lane_count(); ++lane) {
+    const Window::Slot* slot = window_.next(nodes_[index].cut, lane);
+    if (slot != nullptr && Window::meets_needs(nodes_[index].cut, *slot))
+      lanes.emplace_back(slot->event.stamp, lane);
+  }
+  std::sort(lanes.rbegin(), lanes.rend());
+  for (const auto& [stamp, lane] : lanes) {
+    if (std::optional<Trail> trail = by_event(index, lane)) return trail;
   }
   return std::nullopt;
 }
 
 const std::vector<Guard>& TimingSearch::goal(LocationId location) const {
-  const Fate& fate = property_.fate(location);
-  if (outcome_ == Outcome::kUndecided) return fate.undecided;
-  return outcome_ == Outcome::kFails ? fate.never : fate.inevitable;
+  const VerdictSets& sets = property_.verdict_sets(location);
+  if (outcome_ == Outcome::kUndecided) return sets.undecided;
+  return outcome_ == Outcome::kFails ? sets.never : sets.inevitable;
 }
 
 std::optional<Trail> TimingSearch::by_waiting(size_t index) {
@@ -83,61 +96,55 @@ std::optional<Trail> TimingSearch::by_waiting(size_t index) {
   Zone later = node.zone;
   if (goal(node.location).empty() || !later.constrain(in_round_)) return std::nullopt;
   later.elapse();
-  if (!later.constrain(axis_.through(std::min(window_.limit(node.cut), Moment::at(by_)))))
-    return std::nullopt;
+  if (!later.constrain(axis_.through(limit_of(node.cut)))) return std::nullopt;
   if (outcome_ == Outcome::kUndecided && !later.constrain(axis_.from(Moment::at(by_)))) return std::nullopt;
   for (uint32_t piece = 0; piece < goal(node.location).size(); ++piece) {
-    if (Zone last = later; constrain_whole(last, goal(node.location)[piece])) {
+    if (Zone last = later; WholeTime::constrain(last, goal(node.location)[piece])) {
       return trace_back(index, last, {node.location, Failure::kTimePassing, piece});
     }
   }
   return std::nullopt;
 }
 
-std::optional<Trail> TimingSearch::by_event(size_t index, size_t lane, std::vector<size_t>& stack) {
+std::optional<Trail> TimingSearch::by_event(size_t index, size_t lane) {
   const LocationId from = nodes_[index].location;
   Cut cut = nodes_[index].cut;
   const Event& event = window_.next(cut, lane)->event;
-  Zone during = nodes_[index].zone;
-  if (!during.constrain(axis_.from(Moment::at(event.earliest))) ||
-      !during.constrain(axis_.through(std::min(window_.limit(cut), Moment::at(by_))))) {
-    return std::nullopt;
-  }
+  const Moment limit = limit_of(cut);
   ++cut[lane];
-  const std::vector<Move>& moves = property_.machine().moves(from, event.letter);
-  for (uint32_t choice = 0; choice < moves.size(); ++choice) {
-    const Move& move = moves[choice];
-    Zone before = during;
-    if (!constrain_whole(before, move.guard)) continue;
-    Zone after = before;
-    reset_clocks(after, move.reset);
+  std::optional<Trail> trail;
+  const auto ends_here = [&](const Move& move, uint32_t choice, const Zone& after) {
     for (const Guard& guard : goal(move.target)) {
       Zone last = after;
-      if (outcome_ == Outcome::kUndecided || !last.constrain(in_round_) || !constrain_whole(last, guard))
-        continue;
-      nodes_.push_back({cut, move.target, last, index, &event, &move, before});
-      return trace_back(nodes_.size() - 1, last, {from, event.letter, choice});
+      if (!last.constrain(in_round_) || !WholeTime::constrain(last, guard)) continue;
+      nodes_.push_back({cut, move.target, last, index, &event, &move});
+      trail = trace_back(nodes_.size() - 1, last, {from, event.letter, choice});
+      return true;
     }
-    after.elapse();
-    for (const Guard& guard : property_.fate(move.target).undecided) {
-      if (Zone zone = after; constrain_whole(zone, guard))
-        add_node({cut, move.target, zone, index, &event, &move, before}, stack);
-    }
-  }
-  return std::nullopt;
+    return false;
+  };
+  for_each_successor<WholeTime>(
+      property_, axis_, from, nodes_[index].zone, event, limit,
+      [&](const Move& move, uint32_t choice, const Zone& after) {
+        return outcome_ == Outcome::kUndecided || !ends_here(move, choice, after);
+      },
+      [&](const Move& move, const Zone& zone) {
+        add_node({cut, move.target, zone, index, &event, &move});
+      });
+  return trail;
 }
 
-void TimingSearch::add_node(Node node, std::vector<size_t>& stack) {
+void TimingSearch::add_node(Node node) {
   for (ClockId clock = 1; clock < axis_.clock; ++clock) {
     if (!contains(property_.machine().live_clocks(node.location), clock)) node.zone.forget(clock);
   }
   std::vector<size_t>& here = by_place_[{node.cut, node.location}];
-  work_ += 16 + here.size();
+  work_ += kWorkPerNode + here.size();
   if (std::any_of(here.begin(), here.end(),
                   [&](size_t other) { return nodes_[other].zone.includes(node.zone); }))
     return;
   here.push_back(nodes_.size());
-  stack.push_back(nodes_.size());
+  stack_.push_back(nodes_.size());
   nodes_.push_back(std::move(node));
 }
 
@@ -163,8 +170,7 @@ void TimingSearch::choose_resets(Zone& zone, size_t index,
       continue;
     const Node* node = &nodes_[index];
     while (node->parent != kNoParent && !contains(node->move->reset, clock)) node = &nodes_[node->parent];
-    reset_at[clock] =
-        choose(zone, clock, node->parent == kNoParent ? axis_.base : stamp_of(*node->event, property_));
+    reset_at[clock] = choose(zone, clock, node->parent == kNoParent ? axis_.base : node->event->stamp);
   }
 }
 
@@ -174,13 +180,15 @@ Trail TimingSearch::trace_back(size_t index, Zone last, Failure failure) const {
   Trail trail{outcome_, {}, 0, {}, {}, {}, failure};
   std::vector<std::optional<Instant>> reset_at(axis_.clock);
   choose_resets(last, index, reset_at);
-  trail.until = choose(
-      last, 0, nodes_[index].event != nullptr ? stamp_of(*nodes_[index].event, property_) : axis_.base);
+  trail.until = choose(last, 0, nodes_[index].event != nullptr ? nodes_[index].event->stamp : axis_.base);
 
   Instant date = trail.until;
   for (; nodes_[index].parent != kNoParent; index = nodes_[index].parent) {
     const Node& node = nodes_[index];
-    Zone before = node.before;
+    Zone before = nodes_[node.parent].zone;
+    if (!keep_dates_of(before, axis_, *node.event, limit_of(nodes_[node.parent].cut)) ||
+        !WholeTime::constrain(before, node.move->guard))
+      throw std::logic_error("a trail takes a move that is not open");
     std::optional<Instant> fixed = ends_in_event && trail.steps.empty() ? std::optional(date) : std::nullopt;
     for (ClockId clock = 1; clock < axis_.clock; ++clock) {
       std::optional<Instant>& reset = reset_at[clock];
@@ -188,7 +196,7 @@ Trail TimingSearch::trace_back(size_t index, Zone last, Failure failure) const {
       if (reset) reset = choose(before, clock, *reset);
     }
     if (!before.constrain(axis_.through(Moment::at(date)))) throw std::logic_error("a trail runs backwards");
-    date = choose(before, 0, fixed.value_or(stamp_of(*node.event, property_)));
+    date = choose(before, 0, fixed.value_or(node.event->stamp));
     choose_resets(before, node.parent, reset_at);
     trail.steps.push_back({node.event, date, nodes_[node.parent].location, node.move});
   }
@@ -213,18 +221,17 @@ void TimingSearch::append_remaining(Trail& trail, Cut cut) const {
     size_t first_lane = 0;
     for (size_t lane = 0; lane < window_.lane_count(); ++lane) {
       const Window::Slot* slot = window_.next(cut, lane);
-      if (slot == nullptr || !Window::has_causes(cut, *slot) ||
+      if (slot == nullptr || !Window::meets_needs(cut, *slot) ||
           Moment::at(slot->event.earliest) > window_.limit(cut)) {
         continue;
       }
-      if (first == nullptr || stamp_of(slot->event, property_) < stamp_of(*first, property_)) {
+      if (first == nullptr || slot->event.stamp < first->stamp) {
         first = &slot->event;
         first_lane = lane;
       }
     }
     if (first == nullptr) return;
-    date = std::max(
-        {date, first->earliest, std::min(stamp_of(*first, property_), window_.limit(cut).instant())});
+    date = std::max({date, first->earliest, std::min(first->stamp, window_.limit(cut).instant())});
     trail.steps.push_back({first, date, 0, nullptr});
     ++cut[first_lane];
   }

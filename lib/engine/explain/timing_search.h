@@ -1,12 +1,14 @@
 // Finds concrete dates for remembered events that lead to a given outcome. It walks the same cuts and zones
-// as a StateSet, but over whole nanoseconds and with a trail back, so that a point of the last zone can be
+// as an estimate, but over whole nanoseconds and with a trail back, so that a point of the last zone can be
 // traced to a date for each event.
 #pragma once
 
 #include <optional>
 #include <vector>
 
+#include "base/budget.h"
 #include "engine/estimate/state_set.h"
+#include "engine/explain/verdict.h"
 
 namespace skewmon::internal {
 
@@ -27,19 +29,18 @@ struct Trail {
   Failure failure;
 };
 
-inline Instant stamp_of(const Event& event, const Property& property) {
-  return event.latest - property.letters()[event.letter].skew;
-}
-
 class TimingSearch {
  public:
   // `window` is that of `start`, with the later events added. Both must outlive the search and its trails.
   TimingSearch(const Property& property, const StateSet& start, const Window& window)
       : property_(property), start_(start), window_(window), axis_(start.axis()) {}
 
-  // A trail that is undecided at `round_start` and has the outcome at `moment`. Empty when there is none
-  // within the remembered events, or it takes too long to find.
-  std::optional<Trail> find(Outcome outcome, Moment round_start, Moment moment);
+  // Sets out to find a trail that is undecided at `round_start` and has the outcome at `moment`.
+  void begin(Outcome outcome, Moment round_start, Moment moment);
+  // False when the budget ran out first.
+  [[nodiscard]] bool finish(Budget& budget);
+  // Empty when there is none within the remembered events, or it takes too long to find.
+  std::optional<Trail> take_trail() { return std::exchange(trail_, std::nullopt); }
 
  private:
   static constexpr size_t kNoParent = SIZE_MAX;
@@ -51,13 +52,18 @@ class TimingSearch {
     size_t parent;
     const Event* event;
     const Move* move;
-    Zone before;  // of the parent, as the move is taken
   };
 
-  std::optional<Trail> search();
+  // Returns false once the search is over.
+  bool proceed();
+  void begin_attempt();
+  std::optional<Trail> visit(size_t index);
   std::optional<Trail> by_waiting(size_t index);
-  std::optional<Trail> by_event(size_t index, size_t lane, std::vector<size_t>& stack);
-  void add_node(Node node, std::vector<size_t>& stack);
+  std::optional<Trail> by_event(size_t index, size_t lane);
+  void add_node(Node node);
+  [[nodiscard]] Moment limit_of(const Cut& cut) const {
+    return std::min(window_.limit(cut), Moment::at(by_));
+  }
   [[nodiscard]] const std::vector<Guard>& goal(LocationId location) const;
   [[nodiscard]] Instant choose(Zone& zone, ClockId clock, Instant wanted) const;
   void choose_resets(Zone& zone, size_t index, std::vector<std::optional<Instant>>& reset_at) const;
@@ -71,10 +77,14 @@ class TimingSearch {
 
   Outcome outcome_ = Outcome::kFails;
   Constraint in_round_;
+  Moment moment_;
+  size_t attempts_ = 0;
   Instant by_;
   std::vector<Node> nodes_;
   absl::flat_hash_map<std::pair<Cut, LocationId>, std::vector<size_t>> by_place_;
+  std::vector<size_t> stack_;
   uint64_t work_ = 0;
+  std::optional<Trail> trail_;
 };
 
 }  // namespace skewmon::internal

@@ -56,16 +56,28 @@ void Pairing::hold(Event event) {
   ++held_;
 }
 
-uint64_t Pairing::resolve(Moment known) {
-  uint64_t free = 0;
-  auto next = unresolved_.begin();
-  for (; next != unresolved_.end(); ++next) {
-    if (pair_up(*next)) continue;
-    if (known < Moment::at(next->effect.latest)) break;
-    ++free;
+bool Pairing::resolve_next(Moment known, uint64_t& free_effects) {
+  if (unresolved_.empty()) return false;
+  if (!pair_up(unresolved_.front())) {
+    if (known < wake()) return false;
+    ++free_effects;
   }
-  unresolved_.erase(unresolved_.begin(), next);
-  return free;
+  unresolved_.erase(unresolved_.begin());
+  return !unresolved_.empty();
+}
+
+bool Pairing::can_precede(const Event& cause, const std::vector<size_t>& followers) const {
+  const HostId host = property_->letters()[cause.letter].host;
+  for (size_t lane = 0; lane < lanes_.size(); ++lane) {
+    const std::deque<Event>& events = lanes_[lane].events;
+    size_t next = followers[lane];
+    if (next < events.size() && lanes_[lane].host == host && cause.serial >= events[next].serial)
+      return false;
+    for (; next < events.size() && events[next].earliest < cause.earliest; ++next) {
+      if (events[next].latest < cause.earliest) return false;
+    }
+  }
+  return true;
 }
 
 bool Pairing::pair_up(const Unresolved& unresolved) {
@@ -79,15 +91,7 @@ bool Pairing::pair_up(const Unresolved& unresolved) {
     // A cause that has been released precedes nothing that is held.
     if (const Event* held = find(cause->serial)) {
       if (after.empty()) after = followers(unresolved.effect.serial);
-      bool can_precede = true;
-      for (size_t lane = 0; lane < lanes_.size(); ++lane) {
-        if (after[lane] == lanes_[lane].events.size()) continue;
-        const Event& first = lanes_[lane].events[after[lane]];
-        can_precede &=
-            held->earliest <= first.latest &&
-            (lanes_[lane].host != property_->letters()[cause->letter].host || cause->serial < first.serial);
-      }
-      if (!can_precede) continue;
+      if (!can_precede(*held, after)) continue;
       for (size_t lane = 0; lane < lanes_.size(); ++lane) {
         std::deque<Event>& events = lanes_[lane].events;
         for (size_t i = after[lane]; i < events.size() && events[i].earliest < held->earliest; ++i) {
@@ -181,8 +185,26 @@ Instant Pairing::horizon() const {
 
 Moment Pairing::wake() const { return Moment::at(unresolved_.front().effect.latest); }
 
-void Pairing::save(ByteWriter& out, Instant reference) const {
-  const auto save_reference = [&](const Reference& event) {
+Pairing::Contents Pairing::contents() const {
+  Contents contents{serials_, unpaired_, {}, unresolved_};
+  for (const Lane& lane : lanes_)
+    contents.held.insert(contents.held.end(), lane.events.begin(), lane.events.end());
+  return contents;
+}
+
+void Pairing::restore(Contents contents) {
+  clear();
+  serials_ = contents.serials;
+  unpaired_ = std::move(contents.unpaired);
+  unresolved_ = std::move(contents.unresolved);
+  for (Event& event : contents.held) hold(std::move(event));
+  const auto is_held = [&](const Unresolved& u) { return find(u.effect.serial) != nullptr; };
+  if (!std::all_of(unresolved_.begin(), unresolved_.end(), is_held) || (held_ > 0) == unresolved_.empty())
+    throw DamagedState();
+}
+
+void Pairing::pack(ByteWriter& out, Instant reference) const {
+  const auto pack_reference = [&](const Reference& event) {
     out.natural(event.serial);
     out.natural(event.letter);
     out.near(event.latest.ns, reference.ns);
@@ -191,21 +213,21 @@ void Pairing::save(ByteWriter& out, Instant reference) const {
   for (const Unpaired& causes : unpaired_) {
     out.natural(causes.over);
     out.natural(causes.open.size());
-    for (const Reference& cause : causes.open) save_reference(cause);
+    for (const Reference& cause : causes.open) pack_reference(cause);
   }
   out.natural(held_);
   for (const Lane& lane : lanes_) {
-    for (const Event& event : lane.events) event.save(out, *property_, reference);
+    for (const Event& event : lane.events) event.pack(out, *property_, reference);
   }
   out.natural(unresolved_.size());
   for (const Unresolved& unresolved : unresolved_) {
-    save_reference(unresolved.effect);
+    pack_reference(unresolved.effect);
     out.natural(unresolved.pair);
   }
 }
 
-void Pairing::load(ByteReader& in, Instant reference) {
-  const auto load_reference = [&] {
+void Pairing::unpack(ByteReader& in, Instant reference) {
+  const auto unpack_reference = [&] {
     return Reference{in.natural(), in.below(property_->letters().size()), {in.near(reference.ns)}};
   };
   clear();
@@ -213,15 +235,15 @@ void Pairing::load(ByteReader& in, Instant reference) {
   for (Unpaired& causes : unpaired_) {
     causes.over = in.natural();
     causes.open.resize(in.count());
-    for (Reference& cause : causes.open) cause = load_reference();
+    for (Reference& cause : causes.open) cause = unpack_reference();
   }
-  for (size_t left = in.count(); left > 0; --left) hold(Event::load(in, *property_, reference));
+  for (size_t left = in.count(); left > 0; --left) {
+    Event event;
+    event.unpack(in, *property_, reference);
+    hold(std::move(event));
+  }
   unresolved_.resize(in.count());
-  for (Unresolved& unresolved : unresolved_) {
-    unresolved = {load_reference(), in.below(unpaired_.size())};
-    if (find(unresolved.effect.serial) == nullptr) throw DamagedState();
-  }
-  if ((held_ > 0) == unresolved_.empty()) throw DamagedState();
+  for (Unresolved& unresolved : unresolved_) unresolved = {unpack_reference(), in.below(unpaired_.size())};
 }
 
 }  // namespace skewmon::internal

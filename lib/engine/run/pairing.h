@@ -2,7 +2,7 @@
 //
 // That cause may be stamped later than the effect, so the effect, and whatever may follow it, is held until
 // the cause turns up or no longer can. Events leave with their causes named and their earliest dates raised
-// to those of their causes, in the order that a StateSet admits them.
+// to those of their causes, in the order that an estimate admits them.
 #pragma once
 
 #include <deque>
@@ -15,29 +15,6 @@ namespace skewmon::internal {
 
 class Pairing {
  public:
-  explicit Pairing(const Property& property)
-      : property_(&property), unpaired_(property.spec().causes.size()) {}
-
-  void clear();
-  // Events come in the order of `earliest`.
-  void offer(Event event);
-  // Pairs what it can, given that all events that can happen by `known` have been offered. Returns how many
-  // effects it found to have no cause.
-  uint64_t resolve(Moment known);
-  std::optional<Event> release();
-
-  // True when no event is held, and no cause waits for its effect.
-  [[nodiscard]] bool is_empty() const;
-  [[nodiscard]] size_t held() const { return held_; }
-  // No event that is still held can happen before this date. Needs held() > 0, as does wake().
-  [[nodiscard]] Instant horizon() const;
-  // When resolve() will know more, even with no further event.
-  [[nodiscard]] Moment wake() const;
-
-  void save(ByteWriter& out, Instant reference) const;
-  void load(ByteReader& in, Instant reference);
-
- private:
   struct Reference {
     uint64_t serial = 0;
     Letter letter = 0;
@@ -51,6 +28,40 @@ class Pairing {
     Reference effect;
     uint32_t pair = 0;
   };
+  // All that a Pairing holds.
+  struct Contents {
+    uint64_t serials = 0;
+    std::vector<Unpaired> unpaired;  // by pair
+    std::vector<Event> held;         // each host's in order
+    std::vector<Unresolved> unresolved;
+  };
+
+  explicit Pairing(const Property& property)
+      : property_(&property), unpaired_(property.spec().causes.size()) {}
+
+  void clear();
+  // Events come in the order of `earliest`.
+  void offer(Event event);
+  // Pairs the oldest effect that is unresolved, or counts it as free, given that all events that can happen
+  // by `known` have been offered. False when there is none, or it has to wait.
+  bool resolve_next(Moment known, uint64_t& free_effects);
+  std::optional<Event> release();
+
+  // True when no event is held, and no cause waits for its effect.
+  [[nodiscard]] bool is_empty() const;
+  [[nodiscard]] size_t held() const { return held_; }
+  // No event that is still held can happen before this date. Needs held() > 0, as does wake().
+  [[nodiscard]] Instant horizon() const;
+  // When resolve_next() will know more, even with no further event.
+  [[nodiscard]] Moment wake() const;
+
+  [[nodiscard]] Contents contents() const;
+  // Throws DamagedState.
+  void restore(Contents contents);
+  void pack(ByteWriter& out, Instant reference) const;
+  void unpack(ByteReader& in, Instant reference);
+
+ private:
   struct Lane {
     HostId host = 0;
     std::deque<Event> events;
@@ -58,6 +69,7 @@ class Pairing {
 
   void hold(Event event);
   [[nodiscard]] const Event* find(uint64_t serial) const;
+  [[nodiscard]] bool can_precede(const Event& cause, const std::vector<size_t>& followers) const;
   bool pair_up(const Unresolved& unresolved);
   [[nodiscard]] std::vector<size_t> followers(uint64_t serial) const;
 

@@ -2,324 +2,309 @@
 
 #include <algorithm>
 
-#include "engine/explain/explain.h"
+#include "base/invariant.h"
 
 namespace skewmon::internal {
 namespace {
 
-// The same open events can make round after round inconclusive, each a nanosecond long or less.
-constexpr uint8_t kMostRoundsWithoutEvent = 8;
 constexpr size_t kCheapToScan = 32;
+// In units of a Budget. A verdict's includes its way into the journal.
+constexpr uint64_t kCostOfPiece = 16;
+constexpr uint64_t kCostOfVerdict = 600;
 
-VerdictKind verdict_of(bool some_hold, bool some_fail, bool some_undecided) {
-  if (some_hold && some_fail) return VerdictKind::kInconclusive;
-  if (some_hold) return some_undecided ? VerdictKind::kPossiblyTrue : VerdictKind::kTrue;
-  if (some_fail) return some_undecided ? VerdictKind::kPossiblyFalse : VerdictKind::kFalse;
-  return VerdictKind::kPending;
-}
-
-// Just after the first of the window's events is over.
-Moment first_closing(const Window& window, Moment from) {
-  Moment first = Moment::never();
-  for (size_t lane = 0; lane < window.lane_count(); ++lane) {
-    for (const Window::Slot& slot : window.slots(lane)) {
-      if (Moment::at(slot.over) >= from) first = std::min(first, Moment::after(slot.over));
-    }
-  }
-  return first;
+void add_verdict(const Finding& finding, std::optional<Explanation> explanation, RunContext& context) {
+  context.budget.spend(kCostOfVerdict);
+  context.verdicts.push_back({.kind = finding.kind,
+                              .at = finding.moment.instant(),
+                              .since = finding.since,
+                              .approximate = finding.approximate,
+                              .explanation = std::move(explanation)});
 }
 
 }  // namespace
 
-void Run::begin(Instant date, Beginning beginning, bool kept) {
-  plain_.clear();
-  is_plain_ = !kept && beginning == Beginning::kClean && plain_.is_possible();
-  clear_round(Moment::at(date));
-  since_ = date;
-  rounds_without_event_ = 0;
-  approximate_ = false;
-  kept_ = kept;
-  spent_ = false;
-  if (is_plain_) return;
-  build_zones(date);
-  if (beginning == Beginning::kMidStream) {
-    states_.suspend();
-    due_ = Moment::at(date);
-  }
+void Run::begin(Instant date, Beginning beginning, bool is_permanent, const RunContext& context) {
+  reset(date);
+  parts_.is_permanent = is_permanent;
+  if (!is_permanent && beginning == Beginning::kClean && parts_.estimate.can_be_plain(context.max_states))
+    return parts_.estimate.start_plain();
+  parts_.estimate.start(date);
+  parts_.history.restart(date);
+  if (beginning == Beginning::kClean) return;
+  parts_.estimate.suspend();
+  parts_.rounds.put_off(Moment::at(date));
 }
 
-bool Run::begin_plain_episode(const Event& event) {
+void Run::reset(Instant date) {
+  parts_.rounds.begin(date);
+  if (is_plain()) return;
+  parts_.imprecision = {};
+  parts_.pairing.clear();
+  parts_.deferred.clear();
+}
+
+bool Run::become_plain(const Event& event, const RunContext& context) {
+  Estimate& estimate = parts_.estimate;
   const Moment now = Moment::at(event.earliest);
-  if (!plain_.is_possible() || states_.window().closes() >= now || verdict_ != VerdictKind::kPending ||
-      states_.is_suspended() || !deferred_.empty() || !pairing_.is_empty()) {
+  if (!estimate.can_be_plain(context.max_states) || estimate.set().window().closes() >= now ||
+      !parts_.rounds.is_pending() || is_suspended() || !parts_.deferred.empty() || !parts_.pairing.is_empty())
     return false;
-  }
-  states_.move_to(now);
-  if (!states_.is_fresh()) return false;
-  plain_.clear();
-  is_plain_ = plain_.take(event);
-  approximate_ &= !is_plain_;
-  return is_plain_;
+  estimate.move_to(now);
+  if (!estimate.is_fresh() || !estimate.become_plain(event)) return false;
+  parts_.rounds.begin(event.earliest);
+  parts_.imprecision = {};
+  parts_.pairing.clear();
+  return true;
 }
 
-void Run::build_zones(Instant now) {
-  const Instant start = plain_.steps().empty() ? now : plain_.steps().front().earliest;
-  is_plain_ = false;
-  states_.start(start);
-  history_.restart(start);
-  pairing_.clear();
-  deferred_.clear();
-  RunOutput none;
-  for (const PlainEpisode::Step& step : plain_.steps()) {
-    judge(Moment::before(step.earliest), none);
-    offer_to_zones(step.event(), false, none);
-  }
-  if (!none.verdicts.empty()) throw std::logic_error("a plain episode gave a verdict");
+void Run::leave_plain(Instant now, const RunContext& context) {
+  absl::InlinedVector<Event, 4> episode;
+  for (const PlainEstimate::Step& step : parts_.estimate.episode()) episode.push_back(step.event());
+  const Moment known = known_;
+  replay_with_zones(episode, episode.empty() ? now : episode.front().earliest, context);
+  known_ = known;
 }
 
-void Run::offer_to_zones(const Event& event, bool is_alone, RunOutput& output) {
-  if (is_plain_) {
-    build_zones(event.earliest);
-    judge(Moment::before(event.earliest), output);
+void Run::replay_with_zones(std::span<const Event> episode, Instant start, const RunContext& context) {
+  reset(start);
+  parts_.estimate.start(start);
+  parts_.history.restart(start);
+  RunContext aside{context.property, std::max(context.max_states, PlainEstimate::kLeastMaxStates),
+                   [&](Instant date) { return context.largest_skew(date); }};
+  for (const Event& event : episode) {
+    if (!advance(Moment::before(event.earliest), aside) || !offer_to_zones(event, false, aside) ||
+        !aside.verdicts.empty())
+      throw std::logic_error("a plain episode gave a verdict");
   }
-  if (property_->spec().causes.empty()) {
-    const Moment now = Moment::at(event.earliest);
-    const bool defers = property_->letters()[event.letter].commutes && verdict_ == VerdictKind::kPending &&
-                        !states_.is_suspended() && states_.window().closes() < now;
-    if (!deferred_.empty()) admit_deferred(now, !defers);
-    return defers ? deferred_.push_back(event) : admit(event, is_alone ? Company::kAlone : Company::kUnknown);
-  }
-  pairing_.offer(event);
-  release_paired(Moment::before(event.earliest), output);
 }
 
-void Run::advance(Moment until, RunOutput& output) {
-  if (is_plain_ && until < plain_.quiet_end()) return;
-  if (is_plain_) build_zones(since_);
-  if (pairing_.held() > 0) return release_paired(until, output);
-  judge(until, output);
-}
-
-void Run::release_paired(Moment known, RunOutput& output) {
-  output.free_effects += pairing_.resolve(known);
-  while (const std::optional<Event> event = pairing_.release()) {
-    judge(Moment::before(event->earliest), output);
-    admit(*event, Company::kUnknown);
+void Run::replay(std::span<const Event> episode, bool is_permanent, const RunContext& context) {
+  if (episode.empty()) throw DamagedState();
+  reset(episode.front().earliest);
+  parts_.is_permanent = is_permanent;
+  Estimate& estimate = parts_.estimate;
+  if (estimate.can_be_plain(PlainEstimate::kLeastMaxStates)) {
+    estimate.start_plain();
+    if (std::all_of(episode.begin(), episode.end(),
+                    [&](const Event& e) { return estimate.admit_plainly(e); }))
+      return;
   }
-  judge(pairing_.held() > 0 ? std::min(known, Moment::before(pairing_.horizon())) : known, output);
+  replay_with_zones(episode, episode.front().earliest, context);
 }
 
-void Run::admit_deferred(Moment now, bool all) {
-  for (; !deferred_.empty() && Moment::at(deferred_.front().latest) < now; deferred_.pop_front()) {
-    admit(deferred_.front(), Company::kCommuting);
-  }
-  for (; !deferred_.empty() && all; deferred_.pop_front()) admit(deferred_.front(), Company::kUnknown);
-}
-
-void Run::admit(const Event& event, Company company) {
-  if (is_finished()) return;
+bool Run::offer_to_zones(const Event& event, bool is_alone, RunContext& context) {
+  SKEWMON_INVARIANT(ready_.empty() && !explainer_);
   const Moment now = Moment::at(event.earliest);
-  if (states_.is_suspended()) {
-    if (now < round_start_) return states_.admit(event);
-    start_round(now);
+  if (is_plain()) {
+    leave_plain(event.earliest, context);
+    // The plain estimate has shown that nothing is decided yet, so this is quick.
+    const Budget budget = std::exchange(context.budget, Budget::unlimited());
+    std::ignore = advance(Moment::before(event.earliest), context);
+    context.budget = budget;
   }
-  states_.move_to(now);
-  if (verdict_ == VerdictKind::kPending && states_.is_fresh()) {
-    history_.restart(event.earliest);
-    since_ = event.earliest;
-    approximate_ = false;
+  if (has_causes()) {
+    parts_.pairing.offer(event);
+    known_ = Moment::before(event.earliest);
+    is_pairing_ = true;
+    return resume(context);
   }
-  history_.record(event, states_);
-  if (company == Company::kCommuting) {
-    states_.admit_unseen(event);
-  } else if (company != Company::kAlone || verdict_ != VerdictKind::kPending || !states_.admit_alone(event)) {
-    states_.admit(event);
+  const bool defers = property_->letters()[event.letter].commutes && parts_.rounds.is_pending() &&
+                      !is_suspended() && parts_.estimate.set().window().closes() < now;
+  if (!parts_.deferred.empty()) admit_deferred(now, !defers);
+  if (defers) {
+    parts_.deferred.push_back(event);
+    return true;
   }
-  approximate_ |= states_.is_blurred();
-  rounds_without_event_ = 0;
-  spent_ = false;
+  ready_.push_back(event);
+  last_is_alone_ = is_alone;
+  known_ = Moment::always();
+  return resume(context);
 }
 
-Moment Run::next_change() const {
-  if (is_finished()) return Moment::never();
-  if (states_.is_suspended()) return due_;
-  const Outlook& outlook = states_.outlook();
-  if (!outlook.exact && outlook.undecided_end == Moment::always()) return states_.now();
-  Moment next = std::min(due_, states_.blur_end());
-  if (!some_hold_) next = std::min(next, outlook.entries.inevitable);
-  if (!failure_) next = std::min(next, outlook.entries.never);
-  if (some_hold_ || failure_) next = std::min(next, outlook.undecided_end);
-  return next;
+// Admits the deferred events that are over before `now`, and with `all`, makes the others ready.
+void Run::admit_deferred(Moment now, bool all) {
+  std::deque<Event>& deferred = parts_.deferred;
+  // After an edit of the file, one that commuted may no longer.
+  const auto is_unseen = [&](const Event& event) {
+    return Moment::at(event.latest) < now && property_->letters()[event.letter].commutes;
+  };
+  for (; !deferred.empty() && is_unseen(deferred.front()); deferred.pop_front()) {
+    prepare_for(deferred.front());
+    parts_.estimate.admit_unseen(deferred.front());
+  }
+  for (; !deferred.empty() && all; deferred.pop_front()) ready_.push_back(deferred.front());
 }
 
-void Run::judge(Moment until, RunOutput& output) {
-  for (Moment next = next_change(); next <= until; next = next_change()) {
-    if (states_.is_suspended()) {
-      start_round(next);
-    } else if (!states_.outlook().exact) {
-      states_.refresh_outlook();
-    } else if (!deferred_.empty()) {
-      admit_deferred(next, true);
-    } else {
-      judge_moment(next, output);
+bool Run::advance(Moment until, RunContext& context) {
+  known_ = until;
+  is_pairing_ = parts_.pairing.held() > 0;
+  return resume(context);
+}
+
+bool Run::resume(RunContext& context) {
+  while (parts_.estimate.finish(context.budget, context.max_states)) {
+    if (parts_.estimate.form() == Estimate::Form::kApproximate)
+      parts_.imprecision = Imprecision::total(*property_);
+    if (explainer_) {
+      if (!explainer_->finish(context.budget)) break;
+      add_verdict(explainer_->finding(), explainer_->take_explanation(), context);
+      explainer_.reset();
     }
+    if (!proceed(context)) return true;
+    context.budget.spend(kCostOfPiece + parts_.pairing.held());
+    if (context.budget.is_spent()) break;
+  }
+  return false;
+}
+
+bool Run::proceed(RunContext& context) {
+  Pairing& pairing = parts_.pairing;
+  if (std::exchange(round_is_new_, false)) parts_.history.restart(parts_.estimate);
+  if (is_pairing_) {
+    is_pairing_ = pairing.resolve_next(known_, context.free_effects);
+    if (is_pairing_) return true;
+  }
+  if (ready_.empty() && pairing.held() > 0) {
+    if (std::optional<Event> event = pairing.release()) ready_.push_back(std::move(*event));
+  }
+  Moment until = pairing.held() > 0 ? std::min(known_, Moment::before(pairing.horizon())) : known_;
+  // Only an event that was held can be behind with its judging.
+  if (!ready_.empty()) until = has_causes() ? Moment::before(ready_[admitted_].earliest) : Moment::always();
+  if (const Moment next = next_change(); next <= until) {
+    judge(next, context);
+    return true;
+  }
+  if (ready_.empty()) return false;
+  admit_next(context);
+  return true;
+}
+
+void Run::admit_next(const RunContext& context) {
+  const Event& event = ready_[admitted_];
+  const Moment now = Moment::at(event.earliest);
+  if (is_suspended() && !is_finished() && now >= parts_.rounds.current().start) {
+    parts_.rounds.start(now);
+    return restart_estimate(context);
+  }
+  const bool is_last = ++admitted_ == ready_.size();
+  if (!is_finished()) {
+    if (!is_suspended()) prepare_for(event);
+    parts_.estimate.admit(event, is_last && last_is_alone_ && parts_.rounds.is_pending());
+  }
+  if (!is_last) return;
+  ready_.clear();
+  admitted_ = 0;
+  last_is_alone_ = false;
+}
+
+void Run::prepare_for(const Event& event) {
+  Estimate& estimate = parts_.estimate;
+  estimate.move_to(Moment::at(event.earliest));
+  if (parts_.rounds.is_pending() && estimate.is_fresh()) {
+    parts_.history.restart(event.earliest);
+    parts_.rounds.note_fresh(event.earliest);
+    parts_.imprecision = {};
+  }
+  // What the history has of an approximation explains nothing.
+  if (parts_.rounds.is_pending() && estimate.form() == Estimate::Form::kExact &&
+      parts_.imprecision.note_event(property_->letters()[event.letter].overwrites, event.latest))
+    parts_.history.restart(estimate);
+  parts_.history.record(event, estimate);
+  parts_.rounds.note_event();
+}
+
+void Run::judge(Moment moment, RunContext& context) {
+  Estimate& estimate = parts_.estimate;
+  if (is_suspended()) {
+    parts_.rounds.start(moment);
+    return restart_estimate(context);
+  }
+  if (is_plain()) return leave_plain(moment.instant(), context);
+  if (!estimate.outlook().is_current) {
+    context.budget.spend(estimate.state_count());
+    return estimate.refresh_outlook();
+  }
+  if (!parts_.deferred.empty()) return admit_deferred(moment, true);
+
+  const auto largest_skew = [&] { return context.largest_skew(moment.instant()); };
+  const auto next_closing = [&] {
+    return estimate.set().window().next_closing(Moment::after(moment.instant()));
+  };
+  const bool ends_approximation = moment == estimate.end();
+  const Rounds::Ruling ruling =
+      parts_.rounds.judge(moment, estimate.outlook(), {largest_skew, next_closing, !ends_approximation});
+  if (ruling.finding) report(*ruling.finding, context);
+  switch (ruling.sequel) {
+    case Rounds::Sequel::kCarryOn:
+      return estimate.carry_on(moment);
+    case Rounds::Sequel::kRestart:
+      return restart_estimate(context);
+    case Rounds::Sequel::kSuspend:
+      return estimate.suspend();
+    case Rounds::Sequel::kNothing:
+      if (!ruling.finding) estimate.leave_approximation();
   }
 }
 
-void Run::judge_moment(Moment moment, RunOutput& output) {
-  const Outlook& outlook = states_.outlook();
-  some_hold_ |= outlook.entries.inevitable <= moment;
-  if (!failure_ && outlook.entries.never <= moment) failure_ = outlook.entries.failure;
-  const VerdictKind kind = verdict_of(some_hold_, failure_.has_value(), outlook.undecided_end > moment);
-  if (is_definitive(kind)) return end_round(kind, moment, output);
-  if (kind != verdict_) {
-    report(kind, moment, output);
-    if (property_->spec().rearm) due_ = Moment::after(moment.instant() + 2 * property_->largest_skew());
-  } else if (moment == states_.blur_end()) {
-    states_.sharpen();
-  } else {
-    report(VerdictKind::kInconclusive, moment, output);
-    states_.carry_on(moment);
-    approximate_ |= states_.is_blurred();
-    clear_round(moment);
-  }
+void Run::restart_estimate(const RunContext& context) {
+  const Moment from = parts_.rounds.current().start;
+  parts_.estimate.restart(from, context.max_states);
+  round_is_new_ = parts_.estimate.set().window().lane_count() > 0;
+  if (!round_is_new_) parts_.history.restart(from.instant());
 }
 
-void Run::report(VerdictKind kind, Moment moment, RunOutput& output) {
-  verdict_ = kind;
-  Verdict& verdict = output.verdicts.emplace_back();
-  verdict.kind = kind;
-  verdict.at = moment.instant();
-  verdict.since = since_;
-  verdict.approximate = approximate_;
-  if (kind == VerdictKind::kTrue || kind == VerdictKind::kPossiblyTrue) return;
-  verdict.explanation =
-      explain(*property_, history_, {kind, round_start_, moment, failure_, some_hold_, approximate_});
-}
-
-void Run::end_round(VerdictKind kind, Moment moment, RunOutput& output) {
-  const bool no_progress = rounds_without_event_ > 0 && moment.instant() == round_start_.instant();
-  if (!no_progress || verdict_ != VerdictKind::kPending) report(kind, moment, output);
-  if (!property_->spec().rearm) return states_.suspend();
-
-  const Moment next = Moment::after(moment.instant());
-  const Moment closing = first_closing(states_.window(), next);
-  rounds_without_event_ = std::min<uint8_t>(rounds_without_event_ + 1, kMostRoundsWithoutEvent);
-  spent_ = closing == Moment::never();
-  if (kind == VerdictKind::kInconclusive && !spent_ &&
-      (no_progress || rounds_without_event_ == kMostRoundsWithoutEvent)) {
-    // The next round waits until there is something new to judge: an event opens, or one is over.
-    states_.suspend();
-    clear_round(next);
-    due_ = closing;
-  } else {
-    start_round(next);
-  }
-}
-
-void Run::start_round(Moment from) {
-  states_.restart(from);
-  history_.restart(states_);
-  approximate_ |= states_.is_blurred();
-  since_ = from.instant();
-  clear_round(from);
-}
-
-void Run::clear_round(Moment from) {
-  verdict_ = VerdictKind::kPending;
-  some_hold_ = false;
-  failure_.reset();
-  round_start_ = from;
-  due_ = Moment::never();
-}
-
-Moment Run::rest_moment() const {
-  if (!property_->spec().per_key || kept_) return Moment::never();
-  if (is_plain_) return plain_.rest();
-  if (verdict_ != VerdictKind::kPending || states_.is_suspended()) return Moment::never();
-  return spent_ ? round_start_ : std::max(states_.outlook().rest, states_.now());
-}
-
-Moment Run::next_wake() const {
-  if (is_plain_) return std::min(plain_.quiet_end(), rest_moment());
-  return pairing_.held() > 0 ? pairing_.wake() : std::min(next_change(), rest_moment());
+void Run::report(Finding finding, RunContext& context) {
+  finding.approximate = parts_.imprecision.marks(finding.moment);
+  // Which timings are left after a verdict may depend on what was added.
+  parts_.imprecision = finding.approximate ? Imprecision::total(*property_) : Imprecision{};
+  if (finding.kind == VerdictKind::kTrue || finding.kind == VerdictKind::kPossiblyTrue)
+    return add_verdict(finding, std::nullopt, context);
+  explainer_ = std::make_unique<Explainer>(*context.property, parts_.history, finding);
 }
 
 bool Run::wakes_to_rest() const {
-  if (is_plain_) return rest_moment() < plain_.quiet_end();
-  return pairing_.held() == 0 && states_.outlook().exact && next_wake() < next_change();
-}
-
-std::vector<Wait> Run::waits() {
-  if (is_plain_) build_zones(since_);
-  return states_.waits();
+  return parts_.pairing.held() == 0 && parts_.estimate.outlook().is_current && rest_moment() < next_change();
 }
 
 void Run::look_ahead() {
-  if (!is_plain_ && !states_.outlook().exact && state_count() <= kCheapToScan) states_.refresh_outlook();
+  if (!parts_.estimate.outlook().is_current && state_count() <= kCheapToScan)
+    parts_.estimate.refresh_outlook();
 }
 
 bool Run::is_at_rest(Moment moment) {
-  if (is_plain_) return rest_moment() <= moment;
-  if (pairing_.held() > 0 || rest_moment() > moment) return false;
-  if (!states_.outlook().exact) states_.refresh_outlook();
+  if (parts_.pairing.held() > 0 || rest_moment() > moment) return false;
+  if (!parts_.estimate.outlook().is_current) parts_.estimate.refresh_outlook();
   return rest_moment() <= moment;
 }
 
-std::optional<Instant> Run::held_from() const {
-  return !is_plain_ && pairing_.held() > 0 && !is_finished() ? std::optional(pairing_.horizon())
-                                                             : std::nullopt;
-}
-
-void Run::save(std::string& bytes) {
-  // A run that is kept has more to it than its episode: the start of its round.
-  if (is_plain_ && kept_) build_zones(since_);
+void Run::pack(std::string& bytes) {
+  SKEWMON_INVARIANT(ready_.empty() && !explainer_);
   ByteWriter out(bytes);
-  out.flag(is_plain_);
-  if (is_plain_) return plain_.save(out);
-  states_.save(out);
-  const Instant reference = states_.axis().base;
-  history_.save(out, *property_, reference);
-  if (!property_->spec().causes.empty()) pairing_.save(out, reference);
-  out.natural(static_cast<uint64_t>(verdict_));
-  out.natural((some_hold_ ? 1U : 0U) | (failure_ ? 2U : 0U) | (approximate_ ? 4U : 0U) | (kept_ ? 8U : 0U) |
-              (spent_ ? 16U : 0U) | (deferred_.empty() ? 0U : 32U));
-  if (failure_) failure_->save(out);
-  out.near(round_start_.ticks, Moment::at(reference).ticks);
-  out.near(due_.ticks, Moment::at(reference).ticks);
-  out.near(since_.ns, reference.ns);
-  out.natural(rounds_without_event_);
-  if (!deferred_.empty()) out.natural(deferred_.size());
-  for (const Event& event : deferred_) event.save(out, *property_, reference);
+  out.flag(parts_.is_permanent);
+  parts_.estimate.pack(out);
+  if (is_plain()) return;
+  const Instant reference = parts_.estimate.set().axis().base;
+  parts_.rounds.pack(out, reference);
+  parts_.imprecision.pack(out, Moment::at(reference));
+  parts_.history.pack(out, *property_, reference);
+  if (has_causes()) parts_.pairing.pack(out, reference);
+  out.natural(parts_.deferred.size());
+  for (const Event& event : parts_.deferred) event.pack(out, *property_, reference);
 }
 
-void Run::load(std::string_view bytes) {
+void Run::unpack(std::string_view bytes) {
+  reset({});
   ByteReader in(bytes);
-  is_plain_ = in.flag();
-  if (is_plain_) {
-    if (!plain_.is_possible()) throw DamagedState();
-    begin({}, Beginning::kClean, false);
-    plain_.load(in);
-    round_start_ = Moment::at(since_ = plain_.steps().front().earliest);
-    return;
-  }
-  states_.load(in);
-  const Instant reference = states_.axis().base;
-  history_.load(in, *property_, reference);
-  if (!property_->spec().causes.empty()) pairing_.load(in, reference);
-  verdict_ = static_cast<VerdictKind>(in.below(kVerdictKinds));
-  const uint64_t flags = in.natural();
-  some_hold_ = (flags & 1U) != 0;
-  failure_ = (flags & 2U) != 0 ? std::optional(Failure::load(in, *property_)) : std::nullopt;
-  approximate_ = (flags & 4U) != 0;
-  kept_ = (flags & 8U) != 0;
-  spent_ = (flags & 16U) != 0;
-  round_start_.ticks = in.near(Moment::at(reference).ticks);
-  due_.ticks = in.near(Moment::at(reference).ticks);
-  since_.ns = in.near(reference.ns);
-  rounds_without_event_ = static_cast<uint8_t>(in.below(kMostRoundsWithoutEvent + 1));
-  deferred_.resize((flags & 32U) != 0 ? in.count() : 0);
-  for (Event& event : deferred_) event = Event::load(in, *property_, reference);
+  parts_.is_permanent = in.flag();
+  parts_.estimate.unpack(in);
+  if (is_plain()) return parts_.rounds.begin(parts_.estimate.episode().front().earliest);
+  const Instant reference = parts_.estimate.set().axis().base;
+  parts_.rounds.unpack(in, reference);
+  parts_.imprecision = Imprecision::unpack(in, Moment::at(reference));
+  parts_.history.unpack(in, *property_, reference);
+  if (has_causes()) parts_.pairing.unpack(in, reference);
+  parts_.deferred.resize(in.count());
+  for (Event& event : parts_.deferred) event.unpack(in, *property_, reference);
 }
 
 }  // namespace skewmon::internal

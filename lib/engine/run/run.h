@@ -1,111 +1,148 @@
-// One run of a property: that of a key, or the only one. It turns what its StateSet foresees into verdicts,
-// and goes from round to round.
+// One run of a property: that of a key, or the only one. It leads events through their pairing to the
+// estimate, has the rounds judge what that foresees, and has the verdicts explained.
 #pragma once
 
 #include <deque>
+#include <functional>
+#include <memory>
 #include <vector>
 
-#include "engine/estimate/plain_episode.h"
-#include "engine/explain/history.h"
+#include "engine/explain/explainer.h"
+#include "engine/run/imprecision.h"
 #include "engine/run/pairing.h"
+#include "engine/run/rounds.h"
 
 namespace skewmon::internal {
 
-struct RunOutput {
+// What the runs of a property work under, and where their results go.
+struct RunContext {
+  // Has the same ids as the runs' own, and may be from a later reading of the file.
+  const Property* property = nullptr;
+  uint32_t max_states = 0;
+  std::function<Duration(Instant)> largest_skew;  // of the hosts listened to, around a date
+  Budget budget = Budget::unlimited();
   std::vector<Verdict> verdicts;  // without property and key, which a run does not know
   uint64_t free_effects = 0;
 };
 
+enum class Beginning : uint8_t {
+  kClean,      // no event lies before it
+  kMidStream,  // an event whose interval spans it is tried on both sides
+};
+
 class Run {
  public:
-  enum class Beginning : uint8_t {
-    kClean,      // no event lies before it
-    kMidStream,  // an event whose interval spans it is tried on both sides
+  // All that a run is between two calls. While the estimate is plain, the rest follows from its episode.
+  struct Parts {
+    explicit Parts(const Property& property)
+        : estimate(property), rounds(property.spec().rearm), pairing(property) {}
+
+    Estimate estimate;
+    Rounds rounds;
+    Imprecision imprecision;
+    History history;
+    Pairing pairing;
+    // Events that commute, while nothing else is open. They need cuts only if something else overlaps them.
+    std::deque<Event> deferred;
+    bool is_permanent = false;  // it never rests, and goes on after a verdict even with no event in sight
   };
 
-  explicit Run(const Property& property)
-      : property_(&property), plain_(property), states_(property), pairing_(property) {}
+  explicit Run(const Property& property) : property_(&property), parts_(property) {}
 
-  // A run that is `kept` goes on after a verdict even with no event in sight.
-  void begin(Instant date, Beginning beginning, bool kept);
+  void begin(Instant date, Beginning beginning, bool is_permanent, const RunContext& context);
 
-  // Needs advance() to the moment before the event's earliest date, or a next_wake() past that.
-  // With `is_alone`, no later event can happen before this one is over.
-  void offer(const Event& event, bool is_alone, RunOutput& output) {
-    if (!take_plainly(event)) offer_to_zones(event, is_alone, output);
+  // These three return false when the budget ran out first. Until resume() has returned true, only const
+  // methods may then be called.
+  //
+  // Needs advance() to the moment before the event's earliest date, or a next_wake() past that. With
+  // `is_alone`, no later event can happen before this one is over.
+  [[nodiscard]] bool offer(const Event& event, bool is_alone, RunContext& context) {
+    return take_plainly(event, context) || offer_to_zones(event, is_alone, context);
   }
   // Needs every event that can happen by `until`.
-  void advance(Moment until, RunOutput& output);
+  [[nodiscard]] bool advance(Moment until, RunContext& context);
+  [[nodiscard]] bool resume(RunContext& context);
 
   // Nothing happens before this moment unless an event comes. It may be too early.
-  [[nodiscard]] Moment next_wake() const;
+  [[nodiscard]] Moment next_wake() const {
+    return parts_.pairing.held() > 0 ? parts_.pairing.wake() : std::min(next_change(), rest_moment());
+  }
   // True when it is certain to be at rest at its next wake, with no verdict before.
   [[nodiscard]] bool wakes_to_rest() const;
   // Makes next_wake() exact, where that is cheap.
   void look_ahead();
   // True when a new run would do just as well from `moment` on.
   [[nodiscard]] bool is_at_rest(Moment moment);
-  [[nodiscard]] bool is_finished() const { return is_definitive(verdict_); }
+  [[nodiscard]] bool is_finished() const { return parts_.rounds.is_finished(); }
   // The date from which the run waits for `causes` to be paired.
-  [[nodiscard]] std::optional<Instant> held_from() const;
-
-  [[nodiscard]] bool is_approximating() const { return approximate_; }
-  [[nodiscard]] VerdictKind verdict() const { return verdict_; }
-  [[nodiscard]] std::vector<Wait> waits();
-  [[nodiscard]] size_t state_count() const { return is_plain_ ? 1 : states_.states().size(); }
-  // Roughly the cost of save() and load().
-  [[nodiscard]] size_t weight() const {
-    return is_plain_ ? 1 : state_count() + pairing_.held() + history_.events().size() / 4;
+  [[nodiscard]] std::optional<Instant> held_from() const {
+    return parts_.pairing.held() > 0 && !is_finished() ? std::optional(parts_.pairing.horizon())
+                                                       : std::nullopt;
   }
 
-  void save(std::string& bytes);
-  void load(std::string_view bytes);
+  [[nodiscard]] bool is_approximate() const { return parts_.imprecision.marks(parts_.estimate.now()); }
+  [[nodiscard]] VerdictKind verdict() const { return parts_.rounds.current().verdict; }
+  [[nodiscard]] size_t state_count() const { return parts_.estimate.state_count(); }
+  // Roughly the cost of pack() and unpack().
+  [[nodiscard]] size_t weight() const {
+    return is_plain() ? 1 : state_count() + parts_.pairing.held() + parts_.history.events().size() / 4;
+  }
+
+  [[nodiscard]] const Parts& parts() const { return parts_; }
+  // For a checkpoint, which must leave them consistent.
+  [[nodiscard]] Parts& parts() { return parts_; }
+  // Begins with the events of a plain episode, which need not be plain any more.
+  void replay(std::span<const Event> episode, bool is_permanent, const RunContext& context);
+  void pack(std::string& bytes);
+  void unpack(std::string_view bytes);
 
  private:
-  enum class Company : uint8_t { kUnknown, kAlone, kCommuting };
-
-  bool take_plainly(const Event& event) {
-    if (!is_plain_) return begin_plain_episode(event);
-    if (plain_.is_over(event.earliest)) plain_.clear();
-    return plain_.take(event);
+  [[nodiscard]] bool is_plain() const { return parts_.estimate.form() == Estimate::Form::kPlain; }
+  [[nodiscard]] bool is_suspended() const { return parts_.estimate.form() == Estimate::Form::kSuspended; }
+  [[nodiscard]] bool has_causes() const { return !property_->spec().causes.empty(); }
+  void reset(Instant date);
+  bool take_plainly(const Event& event, const RunContext& context) {
+    return is_plain() ? parts_.estimate.admit_plainly(event) : become_plain(event, context);
   }
-  bool begin_plain_episode(const Event& event);
-  // Goes over the plain episode with zones. `now` stands in for the date of its first event.
-  void build_zones(Instant now);
-  void offer_to_zones(const Event& event, bool is_alone, RunOutput& output);
-  void admit(const Event& event, Company company);
-  // Admits the deferred events that are over before `now`, and with `all`, the others too.
+  bool become_plain(const Event& event, const RunContext& context);
+  void replay_with_zones(std::span<const Event> episode, Instant start, const RunContext& context);
+  void leave_plain(Instant now, const RunContext& context);
+  bool offer_to_zones(const Event& event, bool is_alone, RunContext& context);
   void admit_deferred(Moment now, bool all);
-  void release_paired(Moment known, RunOutput& output);
-  void judge(Moment until, RunOutput& output);
-  void judge_moment(Moment moment, RunOutput& output);
-  void report(VerdictKind kind, Moment moment, RunOutput& output);
-  void end_round(VerdictKind kind, Moment moment, RunOutput& output);
-  void start_round(Moment from);
-  void clear_round(Moment from);
-  [[nodiscard]] Moment next_change() const;
-  [[nodiscard]] Moment rest_moment() const;
+
+  // Does one piece of the work in hand. False when none is left.
+  bool proceed(RunContext& context);
+  void admit_next(const RunContext& context);
+  void prepare_for(const Event& event);
+  void judge(Moment moment, RunContext& context);
+  void restart_estimate(const RunContext& context);
+  void report(Finding finding, RunContext& context);
+
+  [[nodiscard]] Moment next_change() const {
+    if (is_finished()) return Moment::never();
+    if (is_suspended()) return parts_.rounds.current().due;
+    const Outlook& outlook = parts_.estimate.outlook();
+    if (!outlook.is_current && outlook.undecided_end == Moment::always()) return parts_.estimate.now();
+    return std::min(parts_.rounds.next_change(outlook), parts_.estimate.end());
+  }
+  [[nodiscard]] Moment rest_moment() const {
+    if (!property_->spec().per_key || parts_.is_permanent || !parts_.rounds.is_pending() || is_suspended())
+      return Moment::never();
+    const Round& round = parts_.rounds.current();
+    return round.starts_idle ? round.start : std::max(parts_.estimate.outlook().rest, parts_.estimate.now());
+  }
 
   const Property* property_;
-  PlainEpisode plain_;
-  bool is_plain_ = false;  // then the rest of this group is stale
-  StateSet states_;
-  History history_;
-  Pairing pairing_;
-  // Events that commute, while nothing else is open. They need cuts only if something else overlaps them.
-  std::deque<Event> deferred_;
+  Parts parts_;
 
-  VerdictKind verdict_ = VerdictKind::kPending;
-  bool some_hold_ = false;
-  std::optional<Failure> failure_;  // set once some timing fails
-  Moment round_start_;
-  // With a doubtful verdict, when the round closes. While the states are suspended, when the next starts.
-  Moment due_ = Moment::never();
-  Instant since_;
-  uint8_t rounds_without_event_ = 0;
-  bool approximate_ = false;
-  bool kept_ = false;
-  bool spent_ = false;  // its last round ended with no event open
+  // The work in hand. There is none between two calls that return true.
+  Moment known_;  // every event that can happen by then has been offered
+  bool is_pairing_ = false;
+  std::vector<Event> ready_;  // to admit, from `admitted_` on
+  size_t admitted_ = 0;
+  bool last_is_alone_ = false;
+  bool round_is_new_ = false;  // the history restarts once the estimate has
+  std::unique_ptr<Explainer> explainer_;
 };
 
 }  // namespace skewmon::internal

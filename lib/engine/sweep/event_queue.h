@@ -13,7 +13,7 @@ namespace skewmon::internal {
 class EventQueue {
  public:
   struct Item {
-    Instant earliest;
+    Instant stamp;
     Letter letter = 0;
     uint32_t key_size = 0;
   };
@@ -34,8 +34,8 @@ class EventQueue {
     return room;
   }
 
-  void push(Instant earliest, Letter letter, std::string_view key) {
-    items_.push_back({earliest, letter, static_cast<uint32_t>(key.size())});
+  void push(Instant stamp, Letter letter, std::string_view key) {
+    items_.push_back({stamp, letter, static_cast<uint32_t>(key.size())});
     if (!key.empty()) keys_.append(key);
   }
   void pop() { key_head_ += items_[head_++].key_size; }
@@ -47,13 +47,9 @@ class EventQueue {
     head_ = key_head_ = keys_told_ = 0;
   }
 
-  template <typename Visit>
-  void for_each(Visit visit) const {
-    for (size_t index = head_, offset = key_head_; index < items_.size();
-         offset += items_[index++].key_size) {
-      visit(items_[index], std::string_view(keys_).substr(offset, items_[index].key_size));
-    }
-  }
+  [[nodiscard]] std::span<const Item> items() const { return std::span(items_).subspan(head_); }
+  // Theirs, end to end.
+  [[nodiscard]] std::string_view keys() const { return std::string_view(keys_).substr(key_head_); }
 
  private:
   std::vector<Item> items_;

@@ -5,7 +5,6 @@
 namespace skewmon::internal {
 namespace {
 
-constexpr size_t kHeaviestPacked = 24;
 // Bytes for a plain episode of two events, so that most keys allocate once.
 constexpr size_t kLeastRoom = 24;
 
@@ -17,7 +16,7 @@ void KeyTable::Entry::store(std::string_view key, std::string_view packed) {
         std::make_unique_for_overwrite<char[]>(key.size() + room);  // NOLINT(modernize-avoid-c-arrays)
     std::copy(key.begin(), key.end(), bytes.get());
     bytes_ = std::move(bytes);
-    key_size_ = static_cast<uint32_t>(key.size());
+    key_size_ = static_cast<uint16_t>(key.size());
     room_ = static_cast<uint32_t>(room);
   }
   std::copy(packed.begin(), packed.end(), bytes_.get() + key_size_);
@@ -25,12 +24,14 @@ void KeyTable::Entry::store(std::string_view key, std::string_view packed) {
 }
 
 KeyTable::Entry* KeyTable::find(std::string_view key) const {
-  const auto found = entries_.find(key);
-  return found == entries_.end() ? nullptr : found->get();
+  const size_t hash = ByKey()(key);
+  const Part& part = parts_[part_of(hash)];
+  const auto found = part.find(key, hash);
+  return found == part.end() ? nullptr : found->get();
 }
 
 void KeyTable::warm(std::span<const std::string_view> keys) const {
-  for (const std::string_view key : keys) entries_.prefetch(key);
+  for (const std::string_view key : keys) parts_[part_of(ByKey()(key))].prefetch(key);
   for (const std::string_view key : keys) {
     const Entry* entry = find(key);
     if (entry == nullptr) continue;
@@ -39,12 +40,17 @@ void KeyTable::warm(std::span<const std::string_view> keys) const {
   }
 }
 
-KeyTable::Entry& KeyTable::add(std::string_view key) {
+KeyTable::Entry& KeyTable::add(std::string_view key, Budget& budget) {
   put_away();
   auto entry = std::make_unique<Entry>();
   entry->store(key, {});
   shared_by_ = entry.get();
-  entries_.insert(std::move(entry));
+  entry->part_ = static_cast<uint16_t>(part_of(ByKey()(key)));
+  Part& part = parts_[entry->part_];
+  const size_t capacity = part.capacity();
+  part.insert(std::move(entry));
+  if (part.capacity() != capacity) budget.spend(kCostOfEntry * part.size());
+  ++size_;
   return *shared_by_;
 }
 
@@ -52,7 +58,9 @@ void KeyTable::erase(Entry& entry) {
   if (shared_by_ == &entry) shared_by_ = nullptr;
   state_count_ -= entry.states_;
   remove_timer(entry);
-  entries_.erase(entries_.find(entry.key()));
+  Part& part = parts_[entry.part_];
+  part.erase(part.find(entry.key()));
+  --size_;
 }
 
 Run& KeyTable::run(Entry& entry) {
@@ -61,7 +69,7 @@ Run& KeyTable::run(Entry& entry) {
   if (entry.unpacked_) {
     shared_ = std::move(entry.unpacked_);
   } else {
-    shared_->load(entry.packed());
+    shared_->unpack(entry.packed());
   }
   shared_by_ = &entry;
   return *shared_;
@@ -74,7 +82,7 @@ void KeyTable::put_away() {
   if (shared_->weight() > kHeaviestPacked) {
     entry->unpacked_ = std::exchange(shared_, std::make_unique<Run>(*property_));
   } else {
-    shared_->save(scratch_);
+    shared_->pack(scratch_);
   }
   entry->store(entry->key(), scratch_);
 }
@@ -95,24 +103,32 @@ void KeyTable::remove_timer(Entry& entry) {
   if (entry.timer_place != kNoTimer) (entry.wakes_to_rest_ ? resting_ : waking_).cancel(entry);
 }
 
-std::vector<KeyTable::Entry*> KeyTable::soonest(size_t most) const {
-  std::vector<Entry*> found;
+std::vector<const KeyTable::Entry*> KeyTable::soonest(size_t most) const {
+  std::vector<const Entry*> found;
   for (const TimerQueue<Entry>* timers : {&waking_, &resting_}) {
     for (const auto& timer : timers->soonest(most - found.size())) found.push_back(timer.owner);
   }
-  for (auto entry = entries_.begin(); entry != entries_.end() && found.size() < most; ++entry) {
-    if ((*entry)->timer_place == kNoTimer) found.push_back(entry->get());
+  for (const Part& part : parts_) {
+    for (auto entry = part.begin(); entry != part.end() && found.size() < most; ++entry) {
+      if ((*entry)->timer_place == kNoTimer) found.push_back(entry->get());
+    }
   }
   return found;
 }
 
-void KeyTable::for_each_packed(absl::FunctionRef<void(std::string_view, std::string_view)> take) {
-  put_away();
-  for (const std::unique_ptr<Entry>& entry : entries_) {
-    scratch_.clear();
-    if (entry->unpacked_) entry->unpacked_->save(scratch_);
-    take(entry->key(), entry->unpacked_ ? scratch_ : entry->packed());
-  }
+const Run& KeyTable::peek(const Entry& entry, Run& scratch) const {
+  if (shared_by_ == &entry) return *shared_;
+  if (entry.unpacked_) return *entry.unpacked_;
+  scratch.unpack(entry.packed());
+  return scratch;
+}
+
+std::vector<KeyTable::Entry*> KeyTable::part(size_t index) const {
+  std::vector<Entry*> entries;
+  if (parts_.empty()) return entries;
+  entries.reserve(parts_[index].size());
+  for (const std::unique_ptr<Entry>& entry : parts_[index]) entries.push_back(entry.get());
+  return entries;
 }
 
 }  // namespace skewmon::internal

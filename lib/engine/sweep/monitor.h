@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "cluster/host_progress.h"
-#include "engine/sweep/property_monitor.h"
+#include "engine/sweep/sweep.h"
 
 namespace skewmon::internal {
 
@@ -14,9 +14,7 @@ class Monitor {
   Monitor(std::shared_ptr<const Hosts> hosts, const std::vector<PropertyPtr>& properties);
 
   [[nodiscard]] const Hosts& hosts() const { return *hosts_; }
-  [[nodiscard]] const std::vector<std::unique_ptr<PropertyMonitor>>& properties() const {
-    return properties_;
-  }
+  [[nodiscard]] const std::vector<std::unique_ptr<Sweep>>& properties() const { return properties_; }
   [[nodiscard]] const HostProgress& progress(HostId host) const { return progress_[host]; }
 
   // Events wait until this is called, once.
@@ -38,8 +36,8 @@ class Monitor {
  private:
   std::shared_ptr<const Hosts> hosts_;
   std::vector<HostProgress> progress_;
-  std::vector<std::unique_ptr<PropertyMonitor>> properties_;
-  std::vector<std::vector<std::pair<PropertyMonitor*, Letter>>> listeners_;  // by action
+  std::vector<std::unique_ptr<Sweep>> properties_;
+  std::vector<std::vector<std::pair<Sweep*, Letter>>> listeners_;  // by action
 };
 
 }  // namespace skewmon::internal

@@ -8,11 +8,13 @@ namespace {
 // Leaves room in a frame for one more stream's batches.
 constexpr size_t kBytesPerMessage = 1U << 20U;
 
+constexpr Duration kGuestPatience = 5 * kMinute;
+
 bool needs_stream(const Config& config, HostId consumer, HostId host) {
   const std::vector<HostId>& relayed = config.deployments[consumer].relays;
   return std::binary_search(relayed.begin(), relayed.end(), host) ||
          std::any_of(config.properties.begin(), config.properties.end(), [&](const PropertyPtr& property) {
-           return property->is_monitored_by(consumer) &&
+           return property->spec().is_monitored_by(consumer) &&
                   std::binary_search(property->listened().begin(), property->listened().end(), host);
          });
 }
@@ -48,7 +50,7 @@ void Consumers::on_demands(HostId peer, const v1::PeerMessage& message, Instant 
   }
   for (const v1::Demand& demand : message.demands()) {
     if (!serves(demand.host())) continue;
-    note_positions(peer, demand);
+    note_positions(peer, demand, wall);
     consumer.senders[demand.host()].on_demand(demand, message.has_probe(), *streams_[demand.host()]);
   }
   if (message.has_verdict_demand()) {
@@ -64,18 +66,29 @@ void Consumers::on_demands(HostId peer, const v1::PeerMessage& message, Instant 
   }
 }
 
-void Consumers::note_positions(HostId peer, const v1::Demand& demand) {
+void Consumers::note_positions(HostId peer, const v1::Demand& demand, Instant wall) {
   Served& served = served_[demand.host()];
   const uint64_t epoch = streams_[demand.host()]->state().epoch();
   if (std::exchange(served.epoch, epoch) != epoch) {
     for (auto& [consumer, position] : served.positions) position = 0;
   }
-  served.positions.try_emplace(peer, 0);
+  if (served.positions.try_emplace(peer, 0).second || served.guests.contains(peer))
+    served.guests[peer] = wall;
   if (demand.epoch() != epoch) return;
   served.positions[peer] = std::max(served.positions[peer], demand.position());
   for (const auto& [consumer, position] : demand.relayed_positions()) {
     if (const auto known = served.positions.find(consumer); known != served.positions.end()) {
       known->second = std::max(known->second, std::min(position, demand.position()));
+    }
+  }
+}
+
+void Consumers::dismiss_guests(Instant wall) {
+  for (auto& [host, served] : served_) {
+    for (auto guest = served.guests.begin(); guest != served.guests.end();) {
+      const bool has_left = wall - guest->second > kGuestPatience;
+      if (has_left) served.positions.erase(guest->first);
+      guest = has_left ? served.guests.erase(guest) : std::next(guest);
     }
   }
 }

@@ -18,6 +18,9 @@ class Consumers {
   void configure(const Config& config);
   // Needs a message that the envelope agrees with. `wall` is this host's clock.
   void on_demands(HostId peer, const v1::PeerMessage& message, Instant wall);
+  // A guest asks for a stream that it does not need by this file, as while it hands over its keys. Nothing is
+  // kept for one that has stopped asking.
+  void dismiss_guests(Instant wall);
   // The streams must be committed. Returns true when more can be sent at once.
   bool supply(bool eager, std::vector<Outgoing>& out);
 
@@ -38,9 +41,10 @@ class Consumers {
   struct Served {
     uint64_t epoch = 0;
     std::map<HostId, uint64_t> positions;
+    std::map<HostId, Instant> guests;  // when each last asked
   };
 
-  void note_positions(HostId peer, const v1::Demand& demand);
+  void note_positions(HostId peer, const v1::Demand& demand, Instant wall);
 
   Streams& streams_;
   VerdictLog& verdicts_;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "stored/skews.h"
+
 namespace skewmon::internal {
 
 Suppliers::Suppliers(Journal& journal, Streams& streams, VerdictLog& verdicts, Envelope& envelope,
@@ -14,21 +16,21 @@ Suppliers::Suppliers(Journal& journal, Streams& streams, VerdictLog& verdicts, E
       random_(seed) {}
 
 // Every receiver makes a new attempt, so that batches filtered for the old interests are not taken.
-void Suppliers::configure(const Config& config, const Monitors& monitors) {
+void Suppliers::configure(const Config& config, const Judge& judge) {
   hosts_ = config.hosts;
   relayed_ = config.deployments[self_].relays;
   interests_.clear();
   suppliers_.clear();
   for (HostId host = 0; host < hosts_->size(); ++host) {
     const bool relayed = std::binary_search(relayed_.begin(), relayed_.end(), host);
-    if (host == self_ || (!relayed && !monitors.listens_to(host))) continue;
+    if (host == self_ || (!relayed && !judge.listens_to(host))) continue;
     v1::Demand& demand = interests_[host];
     demand.set_host(host);
     if (relayed) {
       v1::Demand::Interest& all = *demand.add_interests();
       for (uint32_t action = 0; action < streams_[host]->action_count(); ++action) all.add_actions(action);
     } else {
-      monitors.add_interests(host, demand);
+      judge.add_interests(host, demand);
     }
     suppliers_[host].receivers.emplace(host, random_() | 1U);
   }
@@ -66,12 +68,17 @@ void Suppliers::on_supplies(HostId peer, v1::PeerMessage& message, absl::Functio
     Stream& stream = *streams_[host];
     std::optional<std::string> flaw;
     if (supply.epoch() == 0 || !in_range({supply.start_ns()})) flaw = "its epoch or start is out of range";
+    // Release 0.1.0 sends none.
+    const std::optional<SkewHistory> skews =
+        supply.skews().empty() ? SkewHistory((*hosts_)[host].skew) : decode(supply.skews());
+    if (!skews) flaw = "its skews are out of range or of order";
     for (const v1::Batch& batch : supply.batches()) {
       if (!flaw) flaw = flaw_of(batch, stream.action_count());
     }
     if (flaw) {
       envelope_.refuse(name, "a batch is malformed: " + *flaw);
     } else if (enter_epoch(peer, supply)) {
+      stream.adopt_skews(*skews, stream.highest_stamp());
       receiver->second.on_supply(supply, stream);
       if (!std::binary_search(relayed_.begin(), relayed_.end(), host)) stream.mark_incomplete();
     }

@@ -6,7 +6,7 @@
 #include <random>
 
 #include "link/receiver.h"
-#include "node/judge/monitors.h"
+#include "node/judge/judge.h"
 #include "node/peers/consumers.h"
 
 namespace skewmon::internal {
@@ -17,7 +17,7 @@ class Suppliers {
   Suppliers(Journal& journal, Streams& streams, VerdictLog& verdicts, Envelope& envelope, HostId self,
             uint64_t seed);
 
-  void configure(const Config& config, const Monitors& monitors);
+  void configure(const Config& config, const Judge& judge);
   [[nodiscard]] std::vector<HostId> peers() const;
 
   // Needs a message that the envelope agrees with. A stream that `has_room` denies is left for later.

@@ -41,11 +41,11 @@ void widen(v1::Gap& gap, const v1::Gap& other) {
 
 }  // namespace
 
-GapLog::GapLog(Journal& journal, VerdictLog& verdicts, Host host)
+GapLog::GapLog(Journal& journal, VerdictLog& verdicts, std::string host)
     : journal_(journal),
       verdicts_(verdicts),
       host_(std::move(host)),
-      stored_(load_stored<v1::StoredGaps>(journal, "gaps/" + host_.name)) {}
+      stored_(load_stored<v1::StoredGaps>(journal, "gaps/" + host_)) {}
 
 void GapLog::add(const v1::Gap& gap, const std::string& detail) {
   // Each outage deserves its own notice. The other causes come in bursts.
@@ -63,7 +63,7 @@ void GapLog::add(const v1::Gap& gap, const std::string& detail) {
   store();
   v1::Notice notice;
   notice.set_kind(wording_of(gap.cause()).kind);
-  notice.set_host(host_.name);
+  notice.set_host(host_);
   notice.set_message(describe(gap) + (detail.empty() ? "" : ": " + detail));
   notice.set_from_ns(gap.from_ns());
   notice.set_to_ns(gap.to_ns());
@@ -83,22 +83,25 @@ void GapLog::merge_oldest() {
   }
 }
 
-void GapLog::add_caveats(const Verdict& verdict, Instant origin, v1::Verdict& out) const {
+void GapLog::add_caveats(const Verdict& verdict, Instant origin, const SkewHistory& skews,
+                         v1::Verdict& out) const {
   for (int newest = stored_.gaps_size(); newest-- > 0;) {
     const v1::Gap& gap = stored_.gaps(newest);
-    const Instant to = Instant{gap.to_ns()} + host_.skew;
+    const Interval end = skews.interval({gap.to_ns()});
     // A host's first start, less its skew, can be the origin itself.
-    const bool is_before = gap.cause() == v1::Gap::CAUSE_DOWN ? to - 2 * host_.skew <= origin : to < origin;
-    if (!is_before && verdict.depends_on(Instant{gap.from_ns()} - host_.skew, to)) add_caveat(gap, out);
+    const bool is_before = gap.cause() == v1::Gap::CAUSE_DOWN ? end.earliest <= origin : end.latest < origin;
+    const Interval start = skews.interval({gap.from_ns()});
+    if (!is_before && verdict.depends_on(start.earliest, std::max(start.latest, end.latest)))
+      add_caveat(gap, out);
   }
 }
 
 void GapLog::add_caveat(const v1::Gap& gap, v1::Verdict& out) const {
   const auto says_the_same = [&](const v1::Caveat& other) {
-    return other.host() == host_.name && other.kind() == wording_of(gap.cause()).kind;
+    return other.host() == host_ && other.kind() == wording_of(gap.cause()).kind;
   };
   if (std::any_of(out.caveats().begin(), out.caveats().end(), says_the_same)) return;
-  internal::add_caveat(out, wording_of(gap.cause()).kind, describe(gap), host_.name);
+  internal::add_caveat(out, wording_of(gap.cause()).kind, describe(gap), host_);
 }
 
 bool GapLog::covers(v1::Gap::Cause cause, Instant date) const {
@@ -121,9 +124,9 @@ bool GapLog::is_retired(uint64_t epoch) const {
 
 std::string GapLog::describe(const v1::Gap& gap) const {
   return fmt::format("from {} to {}, host {} {}", to_text(Instant{gap.from_ns()}),
-                     to_text(Instant{gap.to_ns()}), quote(host_.name), wording_of(gap.cause()).what);
+                     to_text(Instant{gap.to_ns()}), quote(host_), wording_of(gap.cause()).what);
 }
 
-void GapLog::store() { journal_.put("gaps/" + host_.name, stored_.SerializeAsString()); }
+void GapLog::store() { journal_.put("gaps/" + host_, stored_.SerializeAsString()); }
 
 }  // namespace skewmon::internal

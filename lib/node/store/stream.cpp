@@ -3,14 +3,18 @@
 #include <algorithm>
 #include <numeric>
 
+#include "stored/skews.h"
+
 namespace skewmon::internal {
 
 Stream::Stream(Journal& journal, VerdictLog& verdicts, const Host& host)
     : journal_(journal),
       name_("stream/" + host.name),
       action_count_(host.actions.size()),
-      gaps_(journal, verdicts, host),
-      state_(load_stored<v1::StoredStream>(journal, name_)) {
+      gaps_(journal, verdicts, host.name),
+      state_(load_stored<v1::StoredStream>(journal, name_)),
+      skews_(decode(state_.skews()).value_or(SkewHistory(host.skew))) {
+  if (state_.skews().empty() || !highest_stamp()) adopt_skews(SkewHistory(host.skew), std::nullopt);
   renumber_actions(host);
   const Journal::Extent extent = journal.extent(name_);
   bytes_ = extent.bytes;
@@ -29,16 +33,9 @@ void Stream::renumber_actions(const Host& host) {
     event.action = static_cast<uint32_t>(found - host.actions.begin());
     return found != host.actions.end();
   };
-  for (uint64_t row = 0;;) {
-    std::optional<v1::Batch> batch;
-    journal_.read_rows(name_, row, [&](uint64_t next, std::string_view bytes) {
-      row = next;
-      batch = rewritten(parse_stored<v1::Batch>(journal_, bytes), renumber);
-      return false;
-    });
-    if (!batch) break;
-    journal_.put_row(name_, row, batch->SerializeAsString());
-  }
+  for (uint64_t row = 0; const std::optional<std::string> bytes = next_row(journal_, name_, row);)
+    journal_.put_row(name_, row,
+                     rewritten(parse_stored<v1::Batch>(journal_, *bytes), renumber).SerializeAsString());
   v1::StoredActions current;
   current.mutable_names()->Add(host.actions.begin(), host.actions.end());
   journal_.put("actions/" + host.name, current.SerializeAsString());
@@ -51,7 +48,7 @@ void Stream::forget_others(Journal& journal, const Hosts& hosts) {
   });
   for (const std::string& name : gone) {
     journal.trim_rows("stream/" + name);
-    for (const char* prefix : {"stream/", "actions/", "gaps/"}) journal.erase(prefix + name);
+    for (const char* prefix : {"stream/", "actions/"}) journal.erase(prefix + name);
   }
 }
 
@@ -193,6 +190,15 @@ void Stream::count_events(uint64_t accepted, uint64_t refused) {
 std::optional<Instant> Stream::highest_stamp() const {
   return std::max(watermark(),
                   state_.has_last_stamp_ns() ? std::optional(Instant{state_.last_stamp_ns()}) : std::nullopt);
+}
+
+void Stream::adopt_skews(const SkewHistory& skews, std::optional<Instant> after) {
+  SkewHistory adopted = skews_;
+  adopted.adopt(skews, after);
+  if (adopted == skews_ && !state_.skews().empty()) return;
+  skews_ = std::move(adopted);
+  encode(skews_, *state_.mutable_skews());
+  changed_ = must_store_ = true;
 }
 
 void Stream::store() {

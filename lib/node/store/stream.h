@@ -4,6 +4,7 @@
 
 #include <deque>
 
+#include "cluster/skew_history.h"
 #include "link/stream_log.h"
 #include "node/store/gap_log.h"
 
@@ -36,6 +37,10 @@ class Stream : public StreamLog {
   // Above every stamp and watermark so far, or equal to it.
   [[nodiscard]] std::optional<Instant> highest_stamp() const;
 
+  [[nodiscard]] const SkewHistory& skews() const { return skews_; }
+  // They hold for the stamps above `after`. Those up to it keep the skews that they have.
+  void adopt_skews(const SkewHistory& skews, std::optional<Instant> after);
+
   [[nodiscard]] GapLog& gaps() { return gaps_; }
   [[nodiscard]] const GapLog& gaps() const { return gaps_; }
 
@@ -49,7 +54,7 @@ class Stream : public StreamLog {
   // Batches that were just appended are read from memory, until this is called.
   void drop_cache() { cache_.clear(); }
 
-  // Removes from the journal the streams of hosts that are no longer declared.
+  // Removes from the journal the streams of hosts that are no longer declared. Their gaps stay.
   static void forget_others(Journal& journal, const Hosts& hosts);
 
  private:
@@ -61,6 +66,7 @@ class Stream : public StreamLog {
   size_t action_count_;
   GapLog gaps_;
   v1::StoredStream state_;
+  SkewHistory skews_;
   uint64_t bytes_ = 0;
   std::deque<std::pair<uint64_t, v1::Batch>> cache_;  // all rows above cached_after_
   uint64_t cached_after_ = 0;

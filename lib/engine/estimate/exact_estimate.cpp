@@ -1,0 +1,221 @@
+#include "engine/estimate/exact_estimate.h"
+
+#include <algorithm>
+
+#include "base/invariant.h"
+#include "engine/estimate/successor.h"
+
+namespace skewmon::internal {
+namespace {
+
+// Zone comparisons allowed to one generation, per state of the limit.
+constexpr uint64_t kComparisonsPerState = 64;
+
+}  // namespace
+
+bool ExactEstimate::restart(Moment from, uint32_t max_states) {
+  set().clear(from, from.instant());
+  window().trim(from);
+  const bool has_cuts = window().has_cuts(from);
+  if (window().closes() < from || (!has_cuts && window().next_closing(from) == Moment::never()))
+    window().clear();
+  uint64_t cuts = 1;
+  for (size_t lane = 0; lane < window().lane_count() && cuts <= UINT32_MAX; ++lane)
+    cuts *= window().slots(lane).size() + 1;
+  if (window().lane_count() > 0 && has_cuts && cuts <= max_states) {
+    task_ = Seeding{0, cuts};
+    return true;
+  }
+  if (window().lane_count() > 0) return false;
+  seed({});
+  return true;
+}
+
+void ExactEstimate::restrict_to(Guard restriction) {
+  task_ = Restricting{std::move(set().states()), std::move(restriction)};
+  set().clear();
+}
+
+void ExactEstimate::admit(const Event& event, Window::Placement placement) {
+  SKEWMON_INVARIANT(!has_work() && set().now() == Moment::at(event.earliest));
+  const Moment latest = Moment::at(event.latest);
+  Outlook& outlook = set().outlook();
+  outlook.undecided_end = std::min(outlook.undecided_end, latest);
+  outlook.rest = latest;
+  outlook.is_current = false;
+  if (placement.hastens_lane) {
+    for (State& state : set().states()) state.limit = std::min(state.limit, latest);
+  }
+  set().begin_generation();
+  const size_t first = std::exchange(set().first_at_tip(placement.lane), set().generation());
+  task_ = Admitting{placement.lane, latest, first};
+}
+
+ExactEstimate::Progress ExactEstimate::work(Budget& budget, uint32_t max_states) {
+  const uint64_t cost = cost_of_step(property());
+  for (bool is_done = false; !is_done;) {
+    if (budget.is_spent()) return Progress::kUnfinished;
+    const bool grows = std::holds_alternative<Admitting>(task_) || std::holds_alternative<Expanding>(task_);
+    if (grows && is_generation_too_large(max_states)) break;
+    const uint64_t comparisons = set().comparisons();
+    if (!std::visit([this](auto& task) { return proceed(task); }, task_)) {
+      is_done = std::holds_alternative<Expanding>(task_);
+      task_ = Expanding{};
+    }
+    budget.spend(1 + std::exchange(steps_, 0) * cost + (set().comparisons() - comparisons) * cost / 16);
+  }
+  task_ = Idle{};
+  to_expand_.clear();
+  if (is_generation_too_large(max_states)) return Progress::kTooLarge;
+  if (state_count() > max_states) {
+    budget.spend(state_count());
+    set().compact();
+  }
+  return state_count() > max_states ? Progress::kTooLarge : Progress::kDone;
+}
+
+bool ExactEstimate::is_generation_too_large(uint32_t max_states) const {
+  return state_count() - set().generation() > max_states ||
+         set().comparisons() > kComparisonsPerState * max_states;
+}
+
+bool ExactEstimate::proceed(Seeding& task) {
+  if (task.next == task.count) return false;
+  Cut cut{};
+  uint64_t digits = task.next++;
+  for (size_t lane = 0; lane < window().lane_count(); ++lane) {
+    const size_t choices = window().slots(lane).size() + 1;
+    cut[lane] = window().first(lane) + static_cast<uint32_t>(digits % choices);
+    digits /= choices;
+  }
+  ++steps_;
+  for (size_t lane = 0; lane < window().lane_count(); ++lane) {
+    const auto taken = window().slots(lane).begin();
+    if (!std::all_of(taken, taken + (cut[lane] - window().first(lane)),
+                     [&](const Window::Slot& slot) { return Window::meets_needs(cut, slot); }))
+      return true;
+  }
+  seed(cut);
+  return true;
+}
+
+bool ExactEstimate::proceed(Restricting& task) {
+  if (task.next == task.states.size()) return false;
+  State& state = task.states[task.next++];
+  ++steps_;
+  if (state.zone.constrain(task.restriction) && set().axis().first_moment(state.zone) <= state.limit)
+    insert(state.cut, state.location, state.zone);
+  return true;
+}
+
+bool ExactEstimate::proceed(Admitting& task) {
+  std::vector<State>& states = set().states();
+  const uint32_t before_it = window().tip(task.lane) - 1;
+  const auto can_take_it = [&](const State& s) { return s.cut[task.lane] == before_it && s.is_live(now()); };
+  while (task.next < set().generation() && !can_take_it(states[task.next])) ++task.next;
+  if (task.next == set().generation()) return false;
+  states[task.next].limit = std::min(states[task.next].limit, task.latest);
+  take(task.next++, task.lane, window().slots(task.lane).back());
+  return true;
+}
+
+// Smaller cuts go first, so that a cut has all its zones before any of them is expanded.
+bool ExactEstimate::proceed(Expanding& /*task*/) {
+  if (to_expand_.empty()) return false;
+  std::pop_heap(to_expand_.begin(), to_expand_.end());
+  const size_t source = to_expand_.back().second;
+  to_expand_.pop_back();
+  for (size_t lane = 0; lane < window().lane_count() && set().states()[source].is_live(now()); ++lane) {
+    if (const Window::Slot* slot = window().next(set().states()[source].cut, lane)) take(source, lane, *slot);
+  }
+  return true;
+}
+
+void ExactEstimate::seed(const Cut& cut) {
+  const LocationId initial = property().automaton().initial;
+  Zone zone = Zone::zero(set().axis().clock + 1);
+  set().note_entries(set().certain(), zone, initial, {initial});
+  zone.elapse();
+  if (!zone.constrain(set().axis().from(now()))) return;
+  for_each_undecided<DenseTime>(property(), initial, zone, [&](Zone& piece) { keep(cut, initial, piece); });
+}
+
+void ExactEstimate::take(size_t source, size_t lane, const Window::Slot& slot) {
+  const State& state = set().states()[source];  // until the first new state moves it
+  if (!Window::meets_needs(state.cut, slot)) return;
+  ++steps_;
+  Cut cut = state.cut;
+  ++cut[lane];
+  const LocationId from = state.location;
+  for_each_successor<DenseTime>(
+      property(), set().axis(), from, state.zone, slot.event, state.limit,
+      [&](const Move& move, uint32_t index, const Zone& zone) {
+        set().note_entries(set().states()[source].entries, zone, move.target,
+                           {from, slot.event.letter, index});
+        return true;
+      },
+      [&](const Move& move, Zone& zone) { keep(cut, move.target, zone); });
+}
+
+void ExactEstimate::keep(const Cut& cut, LocationId location, Zone& undecided) {
+  forget_the_irrelevant(undecided, property().machine(), location,
+                        [&](const Zone& piece) { insert(cut, location, piece); });
+}
+
+void ExactEstimate::insert(const Cut& cut, LocationId location, const Zone& zone) {
+  State* const state = set().insert(cut, location, zone);
+  if (state == nullptr) return;
+  state->limit = window().limit(cut);
+  if (state->limit == Moment::never()) return;
+  uint32_t events_left = 0;
+  for (size_t lane = 0; lane < window().lane_count(); ++lane) events_left += window().tip(lane) - cut[lane];
+  to_expand_.emplace_back(events_left, state_count() - 1);
+  std::push_heap(to_expand_.begin(), to_expand_.end());
+}
+
+bool ExactEstimate::admit_alone(const Event& event) {
+  const Moment over = Moment::after(event.latest);
+  const auto is_quiet = [&](const State& state) {
+    return std::min({state.entries.inevitable, state.entries.never, state.end}) > over;
+  };
+  if (state_count() != 1 || window().lane_count() != 0 || !is_quiet(set().states()[0])) return false;
+  State& state = set().states()[0];
+  std::optional<State> next;
+  size_t pieces = 0;
+  const bool stays_undecided = for_each_successor<DenseTime>(
+      property(), set().axis(), state.location, state.zone, event, Moment::at(event.latest),
+      [&](const Move& move, uint32_t /*index*/, const Zone& zone) {
+        const std::vector<Guard>& undecided = property().verdict_sets(move.target).undecided;
+        return undecided.size() == 1 && zone.implies(undecided[0]);
+      },
+      [&](const Move& move, Zone& zone) {
+        forget_the_irrelevant(zone, property().machine(), move.target, [&](const Zone& piece) {
+          if (++pieces == 1) next = {{}, move.target, piece, Moment::never(), set().axis().end(piece), {}};
+        });
+      });
+  if (!stays_undecided || pieces != 1) return false;
+  set().note_waiting(*next);
+  if (!is_quiet(*next)) {
+    set().outlook().is_current = false;
+    return false;
+  }
+  set().outlook() = {next->entries, next->end, Moment::never(), true};
+  state = std::move(*next);
+  return true;
+}
+
+void ExactEstimate::admit_unseen(const Event& event) {
+  for (State& state : set().states()) {
+    state.location = property().machine().moves(state.location, event.letter).front().target;
+    state.entries.failure.from = state.location;
+  }
+  set().outlook().is_current = false;
+}
+
+void ExactEstimate::pack(ByteWriter& out) {
+  SKEWMON_INVARIANT(!has_work());
+  set().compact();
+  set().pack(out, true);
+}
+
+}  // namespace skewmon::internal

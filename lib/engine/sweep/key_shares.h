@@ -1,0 +1,65 @@
+// Which keys of a `split` property this daemon watches, and has watched. When `monitors` changes, it finishes
+// the runs of the keys that it loses, and takes up those that it gains mid-stream.
+#pragma once
+
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "base/hash.h"
+#include "cluster/skew_history.h"
+
+namespace skewmon::internal {
+
+// The default is every key.
+struct Share {
+  uint32_t index = 0;
+  uint32_t count = 1;
+
+  static Share none() { return {0, 0}; }
+  [[nodiscard]] bool has(std::string_view key) const {
+    return count == 1 || (count > 0 && share_of(key, count) == index);
+  }
+  friend auto operator<=>(const Share&, const Share&) = default;
+};
+
+class KeyShares {
+ public:
+  // It lasts until the next one starts.
+  struct Period {
+    Share share;
+    std::optional<Instant> from;  // empty for the first
+  };
+
+  explicit KeyShares(Share share) : periods_{{share, std::nullopt}} {}
+  // Those from `first_needed` on may still have runs or events.
+  KeyShares(std::vector<Period> periods, size_t first_needed)
+      : periods_(std::move(periods)), first_needed_(first_needed) {}
+
+  [[nodiscard]] const std::vector<Period>& periods() const { return periods_; }
+  [[nodiscard]] size_t first_needed() const { return first_needed_; }
+  [[nodiscard]] Share current() const { return periods_.back().share; }
+  [[nodiscard]] bool has_changed() const { return periods_.size() > 1; }
+  [[nodiscard]] bool is_handing_over() const { return first_needed_ + 1 < periods_.size(); }
+
+  void change(Share share, Instant from);
+  // Call once no run of a lost key is left, and no event can open one.
+  void end_handover() { first_needed_ = periods_.size() - 1; }
+
+  [[nodiscard]] bool needs(std::string_view key) const {
+    for (size_t index = first_needed_; index < periods_.size(); ++index) {
+      if (periods_[index].share.has(key)) return true;
+    }
+    return false;
+  }
+  // Whether the key is watched at some date of the interval.
+  [[nodiscard]] bool watches(std::string_view key, Interval interval) const;
+  // Since when the key has been watched, at `date` or else last before it. Empty for always.
+  [[nodiscard]] std::optional<Instant> watched_from(std::string_view key, Instant date) const;
+
+ private:
+  std::vector<Period> periods_;
+  size_t first_needed_ = 0;
+};
+
+}  // namespace skewmon::internal

@@ -1,0 +1,348 @@
+#include "engine/sweep/sweep.h"
+
+#include <algorithm>
+
+#include "base/invariant.h"
+
+namespace skewmon::internal {
+namespace {
+
+// With more open keys than this, most of an event's time would go in waiting for memory.
+constexpr size_t kKeysInCache = 8192;
+constexpr size_t kKeysAhead = 32;
+constexpr uint64_t kCostOfEvent = 16;  // in units of a Budget
+
+// Restores a least-first heap whose first item has changed.
+template <typename Item>
+void sink_first(std::vector<Item>& heap) {
+  for (size_t parent = 0, child = 1; child < heap.size(); parent = child, child = 2 * child + 1) {
+    if (child + 1 < heap.size() && heap[child + 1] < heap[child]) ++child;
+    if (heap[parent] < heap[child]) return;
+    std::swap(heap[parent], heap[child]);
+  }
+}
+
+}  // namespace
+
+Sweep::Sweep(PropertyPtr property, Share share)
+    : analysed_(property),
+      is_per_key_(property->spec().per_key),
+      state_{.shares = KeyShares(share)},
+      only_run_(*analysed_),
+      keys_(*analysed_) {
+  const std::vector<LetterInfo>& letters = property->letters();
+  for (Letter letter = 0; letter < letters.size(); ++letter) {
+    if (letter == 0 || letters[letter].host != letters[letter - 1].host) {
+      inputs_.push_back({SkewHistory(letters[letter].skew)});
+      first_letter_.push_back(letter);
+      lead_time_.push_back(kLongestDuration);
+    }
+    input_of_.push_back(static_cast<uint32_t>(inputs_.size() - 1));
+    if (!letters[letter].ignorable)
+      lead_time_.back() = std::min(lead_time_.back(), letters[letter].lead_time);
+  }
+  context_.largest_skew = [this](Instant date) {
+    return largest_skew(date, property_->memory().longest_bound());
+  };
+  adopt(std::move(property));
+}
+
+void Sweep::adopt(PropertyPtr property) {
+  property_ = std::move(property);
+  context_.property = property_.get();
+  max_keys_ = property_->spec().max_keys;
+  context_.max_states = property_->spec().max_states;
+}
+
+void Sweep::set_limits_for(Instant date) {
+  const bool is_former = date <= state_.former->until;
+  max_keys_ = std::max(property_->spec().max_keys, is_former ? state_.former->max_keys : 0);
+  context_.max_states = std::max(property_->spec().max_states, is_former ? state_.former->max_states : 0);
+}
+
+Duration Sweep::largest_skew(Instant date, Duration back) const {
+  Duration largest = state_.former && date <= state_.former->until ? state_.former->largest_skew : Duration{};
+  for (const Input& input : inputs_) largest = std::max(largest, input.largest_skew(date, back));
+  return largest;
+}
+
+void Sweep::start(Instant origin, Beginning beginning) {
+  state_.origin = origin;
+  state_.beginning = beginning;
+  is_per_key_ ? begin_expected_keys(origin, beginning) : only_run_.begin(origin, beginning, true, context_);
+}
+
+void Sweep::begin_expected_keys(Instant date, Beginning beginning) {
+  // With no clock running at the start, an expected key has nothing to miss.
+  if (!property_->times_its_start()) return;
+  for (const std::string& key : property_->spec().expected_keys) {
+    if (!state_.shares.current().has(key) || keys_.find(key) != nullptr) continue;
+    KeyTable::Entry& entry = keys_.add(key, context_.budget);
+    keys_.run(entry).begin(date, beginning, true, context_);
+    keys_.schedule(entry);
+  }
+}
+
+void Sweep::change_share(Share share, Instant from) {
+  SKEWMON_INVARIANT(!unfinished_);
+  state_.shares.change(share, from);
+  for (size_t part = 0; part < KeyTable::kParts; ++part) {
+    for (const KeyTable::Entry* entry : keys_.part(part)) {
+      if (!share.has(entry->key())) lost_keys_.emplace_back(entry->key());
+    }
+  }
+  if (state_.origin) begin_expected_keys(std::max(from, *state_.origin), Beginning::kMidStream);
+}
+
+void Sweep::restore_run(std::string_view key, absl::FunctionRef<void(Run&, const RunContext&)> fill) {
+  if (key.empty() == is_per_key_ || (is_per_key_ && keys_.find(key) != nullptr)) throw DamagedState();
+  KeyTable::Entry* entry = is_per_key_ ? &keys_.add(key, context_.budget) : nullptr;
+  fill(run_of(entry), context_);
+  note_held(entry, run_of(entry));
+  if (entry == nullptr) return;
+  if (!state_.shares.current().has(key)) lost_keys_.emplace_back(key);
+  keys_.schedule(*entry);
+}
+
+Frontier Sweep::frontier() const {
+  Frontier frontier;
+  for (size_t index = 0; index < inputs_.size(); ++index) {
+    if (inputs_[index].has_left) continue;
+    const std::optional<Instant> date = inputs_[index].frontier();
+    if (!date) return {std::nullopt, index};
+    if (!frontier.date || date < frontier.date) frontier = {date, index};
+  }
+  return frontier;
+}
+
+bool Sweep::settle(std::vector<Verdict>& verdicts, Budget& budget) {
+  if (!unfinished_) return true;
+  const Errand errand = *std::exchange(unfinished_, std::nullopt);
+  context_.budget = budget;
+  const bool is_done = conclude(errand, run_of(errand.entry).resume(context_), verdicts);
+  budget = context_.budget;
+  return is_done;
+}
+
+bool Sweep::advance(std::vector<Verdict>& verdicts, size_t most, Budget& budget) {
+  if (!settle(verdicts, budget)) return false;
+  const std::optional<Instant> known = frontier().date;
+  if (!state_.origin || known < state_.origin || known < state_.swept || state_.is_finished) return true;
+  context_.budget = budget;
+  const bool is_done = sweep(*known, verdicts, most);
+  budget = context_.budget;
+  Instant swept = *known;
+  if (!is_done) {
+    Moment next = unfinished_ ? unfinished_->moment : std::min(next_wake(), Moment::at(swept));
+    if (!heads_.empty()) next = std::min(next, Moment::at(heads_.front().first));
+    swept = next.instant() - kNanosecond;
+  }
+  state_.swept = std::max(state_.swept, std::optional(swept));
+  if (!is_done) return false;
+  if (state_.shares.is_handing_over()) end_handover_if_done();
+  if (!is_per_key_ && only_run_.is_finished()) {
+    state_.is_finished = true;
+    for (Input& input : inputs_) input.queue = {};
+  }
+  return true;
+}
+
+bool Sweep::sweep(Instant frontier, std::vector<Verdict>& verdicts, size_t most) {
+  std::array<std::string_view, kKeysAhead> keys_ahead;
+  heads_.clear();
+  for (uint32_t index = 0; index < inputs_.size(); ++index) {
+    Input& input = inputs_[index];
+    input.queue.reclaim();
+    if (!input.queue.empty()) heads_.emplace_back(input.interval(input.queue.front().stamp).earliest, index);
+  }
+  std::make_heap(heads_.begin(), heads_.end(), std::greater<>());
+  while (!heads_.empty() && heads_.front().first <= frontier) {
+    const Moment before = Moment::before(heads_.front().first);
+    if (verdicts.size() >= most || context_.budget.is_spent()) return false;
+    if (std::min(next_wake(), keys_.next_rest()) <= before && !catch_up(before, verdicts, most)) return false;
+    Input& input = inputs_[heads_.front().second];
+    EventQueue& queue = input.queue;
+    if (keys_.size() > kKeysInCache) keys_.warm(queue.next_keys(keys_ahead));
+    const EventQueue::Item item = queue.front();
+    const Interval interval = input.interval(item.stamp);
+    const std::string_view key = queue.front_key();
+    SKEWMON_INVARIANT(state_.swept < interval.earliest);
+    queue.pop();
+    if (queue.empty()) {
+      heads_.front() = heads_.back();
+      heads_.pop_back();
+    } else {
+      heads_.front().first = input.interval(queue.front().stamp).earliest;
+    }
+    sink_first(heads_);
+    if (interval.latest < *state_.origin) continue;
+    const Instant earliest = state_.beginning == Beginning::kClean
+                                 ? std::max(interval.earliest, *state_.origin)
+                                 : interval.earliest;
+    const Instant next_event = heads_.empty() ? frontier : std::min(frontier, heads_.front().first);
+    if (!deliver({earliest, interval.latest, item.stamp, item.letter}, key, next_event, verdicts))
+      return false;
+  }
+  return catch_up(Moment::at(frontier), verdicts, most);
+}
+
+Moment Sweep::next_wake() const { return is_per_key_ ? keys_.next_wake() : only_run_.next_wake(); }
+
+// Wakes the runs that are due by then, and forgets those that rest.
+bool Sweep::catch_up(Moment until, std::vector<Verdict>& verdicts, size_t most) {
+  for (Moment wake = next_wake(); wake <= until; wake = next_wake()) {
+    if (verdicts.size() >= most || context_.budget.is_spent()) return false;
+    context_.budget.spend(kCostOfEvent);
+    if (state_.former) set_limits_for(wake.instant());
+    KeyTable::Entry* entry = is_per_key_ ? &keys_.next_to_wake() : nullptr;
+    if (!conclude({entry, wake}, run_of(entry).advance(wake, context_), verdicts)) return false;
+  }
+  return verdicts.size() < most && keys_.forget_resting(until, context_.budget);
+}
+
+bool Sweep::deliver(const Event& event, std::string_view key, Instant next_event,
+                    std::vector<Verdict>& verdicts) {
+  context_.budget.spend(kCostOfEvent);
+  if (state_.former) set_limits_for(event.earliest);
+  ++state_.counts.events;
+  const Moment before = Moment::before(event.earliest);
+  if (!is_per_key_) {
+    const bool is_done = only_run_.offer(event, event.latest < next_event, context_);
+    return (is_done && context_.verdicts.empty() && property_->spec().causes.empty()) ||
+           conclude({nullptr, before}, is_done, verdicts);
+  }
+  if (key.empty()) {
+    ++state_.counts.keyless_events;
+    return true;
+  }
+  KeyTable::Entry* entry = keys_.find(key);
+  if (entry == nullptr) entry = open_key(event, key);
+  return entry == nullptr ||
+         conclude({entry, before}, keys_.run(*entry).offer(event, false, context_), verdicts);
+}
+
+KeyTable::Entry* Sweep::open_key(const Event& event, std::string_view key) {
+  Instant from = *state_.origin;
+  if (const KeyShares& shares = state_.shares; shares.has_changed()) {
+    if (!shares.watches(key, {event.earliest, event.latest})) {
+      --state_.counts.events;  // it is another daemon's
+      return nullptr;
+    }
+    from = std::max(from, shares.watched_from(key, event.latest).value_or(from));
+    if (!shares.current().has(key)) lost_keys_.emplace_back(key);
+  }
+  if (keys_.size() >= max_keys_) {
+    if (state_.counts.refused_events++ == 0) state_.refusals.earliest = event.earliest;
+    state_.refusals.latest = std::max(state_.refusals.latest, event.latest);
+    return nullptr;
+  }
+  KeyTable::Entry& entry = keys_.add(key, context_.budget);
+  keys_.run(entry).begin(std::max(event.earliest, from),
+                         event.earliest < from ? Beginning::kMidStream : Beginning::kClean, false, context_);
+  return &entry;
+}
+
+bool Sweep::conclude(Errand errand, bool is_done, std::vector<Verdict>& verdicts) {
+  KeyTable::Entry* const entry = errand.entry;
+  state_.counts.free_effects += std::exchange(context_.free_effects, 0);
+  if (!context_.verdicts.empty()) collect(entry == nullptr ? std::string_view() : entry->key(), verdicts);
+  if (!is_done) {
+    unfinished_ = errand;
+    return false;
+  }
+  Run& run = run_of(entry);
+  note_held(entry, run);
+  if (entry == nullptr) return true;
+  if (run.is_at_rest(errand.moment) ||
+      (state_.shares.is_handing_over() && is_handed_over(entry->key(), run, errand.moment))) {
+    keys_.erase(*entry);
+  } else {
+    context_.budget.spend(4 * std::min(run.weight(), KeyTable::kHeaviestPacked));
+    keys_.schedule(*entry);
+  }
+  return true;
+}
+
+void Sweep::note_held(const KeyTable::Entry* entry, const Run& run) {
+  if (const std::optional<Instant> held = run.held_from()) {
+    held_[entry] = *held;
+  } else if (!held_.empty()) {
+    held_.erase(entry);
+  }
+}
+
+void Sweep::collect(std::string_view key, std::vector<Verdict>& verdicts) {
+  const PropertyCounts& counts = state_.counts;
+  for (Verdict& verdict : context_.verdicts) {
+    verdict.property = property_;
+    verdict.key = key;
+    verdict.largest_skew = largest_skew(verdict.at, std::min(verdict.at - verdict.since, kLongestDuration) +
+                                                        property_->memory().longest_bound());
+    if (state_.beginning == Beginning::kMidStream) verdict.watched_from = state_.origin;
+    verdict.watched_from = std::max(verdict.watched_from, state_.shares.watched_from(key, verdict.at));
+    verdict.keys_refused =
+        counts.refused_events > 0 && verdict.depends_on(state_.refusals.earliest, state_.refusals.latest);
+    state_.last_verdict = verdict.kind;
+    ++state_.counts.verdicts[static_cast<size_t>(verdict.kind)];
+    verdicts.push_back(std::move(verdict));
+  }
+  context_.verdicts.clear();
+}
+
+// True for the run of a lost key once nothing in it is older than what the key's new daemon has seen.
+bool Sweep::is_handed_over(std::string_view key, const Run& run, Moment moment) const {
+  if (state_.shares.current().has(key) || run.held_from()) return false;
+  const Instant date = moment.instant();
+  const Round& round = run.parts().rounds.current();
+  const Memory& memory = property_->memory();
+  return run.is_finished() || (round.verdict == VerdictKind::kPending &&
+                               memory.horizon(round.since, date, largest_skew(date, memory.longest_bound())) >
+                                   state_.shares.periods().back().from);
+}
+
+void Sweep::end_handover_if_done() {
+  const auto is_gone = [&](const std::string& key) {
+    KeyTable::Entry* entry = keys_.find(key);
+    if (entry == nullptr || state_.shares.current().has(key)) return true;
+    // A finished run is never looked at again.
+    if (!keys_.run(*entry).is_finished()) return false;
+    keys_.erase(*entry);
+    return true;
+  };
+  while (!lost_keys_.empty() && is_gone(lost_keys_.back())) lost_keys_.pop_back();
+  if (lost_keys_.empty() && state_.swept >= state_.shares.periods().back().from) state_.shares.end_handover();
+}
+
+std::optional<Instant> Sweep::reported_through() const {
+  if (state_.swept < state_.origin || !state_.swept) return std::nullopt;
+  Instant through = *state_.swept;
+  for (const auto& [entry, held] : held_) through = std::min(through, held - kNanosecond);
+  return through;
+}
+
+std::optional<Instant> Sweep::next_need(Duration patience) const {
+  if (!state_.origin || state_.is_finished || unfinished_) return std::nullopt;
+  Moment need = next_wake();
+  if (keys_.next_rest() < need) need = std::min(need, Moment::at(keys_.next_rest().instant() + patience));
+  for (size_t index = 0; index < inputs_.size(); ++index) {
+    const Input& input = inputs_[index];
+    if (input.queue.empty()) continue;
+    const Instant earliest = input.interval(input.queue.front().stamp).earliest;
+    need = std::min(need, Moment::at(earliest + std::min(lead_time_[index], patience)));
+  }
+  return need == Moment::never() ? std::nullopt : std::optional(std::max(need.ceiling(), *state_.origin));
+}
+
+std::vector<WaitingRun> Sweep::waiting_runs(size_t most) const {
+  std::vector<WaitingRun> runs;
+  const auto add = [&](std::string_view key, const Run& run) {
+    if (!run.is_finished()) runs.push_back({std::string(key), run.verdict(), run.parts().estimate.waits()});
+  };
+  if (state_.origin && !is_per_key_) add({}, only_run_);
+  if (keys_.size() == 0) return runs;
+  Run scratch(*analysed_);
+  for (const KeyTable::Entry* entry : keys_.soonest(most)) add(entry->key(), keys_.peek(*entry, scratch));
+  return runs;
+}
+
+}  // namespace skewmon::internal
