@@ -33,6 +33,7 @@ void expect_cases(const std::string& file, size_t count) {
 TEST(Conformance, Paper) { expect_cases("paper.jsonl", 20); }
 TEST(Conformance, Exact) { expect_cases("exact.jsonl", 300); }
 TEST(Conformance, Keyed) { expect_cases("keyed.jsonl", 30); }
+TEST(Conformance, Causes) { expect_cases("causes.jsonl", 88); }
 
 }  // namespace
 }  // namespace skewmon::internal
