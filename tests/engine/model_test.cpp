@@ -1,9 +1,8 @@
-// The engine against the naive model, and against the real dates behind the stamps.
+// The engine against the naive model.
 #include <gtest/gtest.h>
 
 #include <map>
 
-#include "support/exact_run.h"
 #include "support/naive_model.h"
 
 namespace skewmon::internal {
@@ -79,61 +78,6 @@ TEST(Model, SoAreThoseOfLaterRounds) {
   PropertySpec shape;
   shape.rearm = true;
   expect_same_as_naive_model(shape, 700);
-}
-
-Outcome true_outcome(const Scenario& scenario, Instant date) {
-  ExactRun run(*scenario.property, scenario.property->automaton().initial, scenario.origin);
-  for (const Stamped& event : scenario.events) {
-    if (event.true_date <= date) run.take(event.action, event.true_date);
-  }
-  run.wait_until(date);
-  return run.outcome();
-}
-
-struct TruthCounts {
-  int certain = 0;
-  int approximate = 0;
-};
-
-void expect_truth(const Scenario& scenario, TruthCounts& counts) {
-  const std::vector<Verdict> verdicts = run_scenario(scenario);
-  for (const Verdict& verdict : verdicts) {
-    counts.approximate += verdict.approximate ? 1 : 0;
-    if (verdict.kind != VerdictKind::kTrue && verdict.kind != VerdictKind::kFalse) continue;
-    ++counts.certain;
-    ASSERT_EQ(true_outcome(scenario, verdict.at + kNanosecond),
-              verdict.kind == VerdictKind::kTrue ? Outcome::kHolds : Outcome::kFails);
-  }
-  // Nor may a real outcome go unmentioned.
-  const Outcome outcome = true_outcome(scenario, frontier_of(scenario));
-  if (outcome == Outcome::kUndecided) return;
-  ASSERT_FALSE(verdicts.empty());
-  const VerdictKind last = verdicts.back().kind;
-  ASSERT_NE(last, outcome == Outcome::kFails ? VerdictKind::kPossiblyTrue : VerdictKind::kPossiblyFalse);
-}
-
-TEST(Truth, TrueAndFalseNeverContradictTheRealTrace) {
-  TruthCounts counts;
-  for (uint64_t seed = 0; seed < 2000 && !HasFailure(); ++seed) {
-    SCOPED_TRACE(seed);
-    Random random(seed);
-    // The large unit spans decades, so the date's base has to move.
-    expect_truth(random_scenario(random, seed % 4 == 0 ? 100 * kDay : kMillisecond, 25, 6), counts);
-  }
-  EXPECT_GT(counts.certain, 500);
-}
-
-TEST(Truth, NorDoTheyPastTheBudgetOfStates) {
-  TruthCounts counts;
-  PropertySpec shape;
-  shape.max_states = 16;
-  for (uint64_t seed = 0; seed < 2000 && !HasFailure(); ++seed) {
-    SCOPED_TRACE(seed);
-    Random random(seed);
-    expect_truth(random_scenario(random, kMillisecond, 25, 3, shape), counts);
-  }
-  EXPECT_GT(counts.certain, 200);
-  EXPECT_GT(counts.approximate, 100);
 }
 
 TEST(Model, ScalingTimeScalesOnlyTheDates) {

@@ -1,0 +1,125 @@
+// The engine against the real dates behind the stamps.
+#include "support/truth.h"
+
+#include <gtest/gtest.h>
+
+#include "support/real_scenario.h"
+
+namespace skewmon::internal {
+namespace {
+
+struct Features {
+  bool per_key = false;
+  bool rearm = false;
+  bool causes = false;
+  bool few_states = false;
+};
+
+using Draw = Scenario (*)(Random&, Duration, const PropertySpec&);
+
+// What a test must meet, lest it go vacuous.
+struct AtLeast {
+  int certain = 0;
+  int doubts = 0;
+  int violations = 0;
+  int carried = 0;
+  int approximate = 0;
+};
+
+PropertySpec shape_with(Features features, Draw draw, Random& random) {
+  PropertySpec shape;
+  shape.per_key = features.per_key;
+  shape.rearm = features.rearm;
+  if (features.few_states) shape.max_states = 16;
+  if (!features.causes) return shape;
+  shape.causes = {{{"a", {}}, {"b", {}}}};
+  if (random.percent(25)) std::swap(shape.causes[0].cause, shape.causes[0].effect);
+  if (draw == with_random_pattern && random.percent(30)) shape.causes.push_back({{"b", {}}, {"c", {}}});
+  return shape;
+}
+
+void expect_truth(Draw draw, Features features, const AtLeast& least) {
+  constexpr int kTracesPerProperty = 4;
+  TruthCounts met;
+  int approximate = 0;
+  for (uint64_t seed = 0; seed < 400; ++seed) {
+    Random random(seed);
+    // The large unit spans decades, so the date's base has to move.
+    const Duration unit = seed % 4 == 0 ? 60 * kDay : kMillisecond;
+    Scenario scenario = draw(random, unit, shape_with(features, draw, random));
+    for (int trace = 0; trace < kTracesPerProperty; ++trace) {
+      draw_real_trace(scenario, random, unit, 25);
+      const std::vector<Verdict> verdicts = run_scenario(scenario);
+      const TruthReport report = check_truth(scenario, verdicts);
+      ASSERT_EQ(report.fault, "") << "seed " << seed << ", trace " << trace;
+      met += report.counts;
+      for (const Verdict& verdict : verdicts) approximate += verdict.approximate ? 1 : 0;
+    }
+  }
+  EXPECT_GE(met.certain, least.certain);
+  EXPECT_GE(met.doubts, least.doubts);
+  EXPECT_GE(met.violations, least.violations);
+  EXPECT_GE(met.carried, least.carried);
+  EXPECT_GE(approximate, least.approximate);
+}
+
+TEST(Truth, OfOneRound) {
+  expect_truth(with_random_automaton, {}, {.certain = 500, .doubts = 500, .violations = 400});
+  expect_truth(with_random_pattern, {}, {.certain = 800, .doubts = 800, .violations = 900});
+}
+
+TEST(Truth, OfReusedKeys) {
+  expect_truth(with_random_automaton, {.per_key = true}, {.certain = 900, .doubts = 700, .violations = 700});
+  expect_truth(with_random_pattern, {.per_key = true}, {.certain = 1000, .doubts = 1000, .violations = 1000});
+}
+
+TEST(Truth, OfRounds) {
+  expect_truth(with_random_automaton, {.rearm = true},
+               {.certain = 3000, .doubts = 7000, .violations = 2000, .carried = 200});
+  expect_truth(with_random_pattern, {.rearm = true},
+               {.certain = 2000, .doubts = 10000, .violations = 3000, .carried = 1000});
+}
+
+TEST(Truth, UnderCauses) {
+  expect_truth(with_random_automaton, {.causes = true}, {.certain = 500, .doubts = 400, .violations = 400});
+  expect_truth(with_random_pattern, {.causes = true}, {.certain = 700, .doubts = 800, .violations = 800});
+}
+
+TEST(Truth, OfKeysInRoundsUnderCauses) {
+  const Features all{.per_key = true, .rearm = true, .causes = true};
+  expect_truth(with_random_automaton, all,
+               {.certain = 3000, .doubts = 4000, .violations = 2000, .carried = 200});
+  expect_truth(with_random_pattern, all,
+               {.certain = 5000, .doubts = 6000, .violations = 5000, .carried = 700});
+}
+
+TEST(Truth, PastTheBudgetOfStates) {
+  expect_truth(with_random_automaton, {.few_states = true},
+               {.certain = 500, .doubts = 500, .violations = 400, .approximate = 100});
+  expect_truth(with_random_pattern, {.few_states = true},
+               {.certain = 800, .doubts = 800, .violations = 900, .approximate = 100});
+}
+
+TEST(Truth, FindsFaultWithAFalseThatIsLeftOutLateOrTurnedRound) {
+  int tried = 0;
+  for (uint64_t seed = 0; seed < 200; ++seed) {
+    Random random(seed);
+    Scenario scenario = with_random_pattern(random, kMillisecond, {});
+    draw_real_trace(scenario, random, kMillisecond, 25);
+    const std::vector<Verdict> verdicts = run_scenario(scenario);
+    if (verdicts.empty() || verdicts.back().kind != VerdictKind::kFalse) continue;
+    ++tried;
+    SCOPED_TRACE(seed);
+    Verdict late = verdicts.back();
+    late.at = late.at + kMillisecond;
+    Verdict turned = verdicts.back();
+    turned.kind = VerdictKind::kTrue;
+    EXPECT_NE(check_truth(scenario, {}).fault, "");
+    EXPECT_NE(check_truth(scenario, {late}).fault, "");
+    EXPECT_NE(check_truth(scenario, {turned}).fault, "");
+  }
+  EXPECT_GT(tried, 100);
+}
+
+}  // namespace
+}  // namespace skewmon::internal
