@@ -80,9 +80,23 @@ TEST(Truth, OfRounds) {
                {.certain = 2000, .doubts = 10000, .violations = 3000, .carried = 1000});
 }
 
+TEST(Truth, OfKeysInRounds) {
+  expect_truth(with_random_automaton, {.per_key = true, .rearm = true},
+               {.certain = 2000, .doubts = 5000, .violations = 2000, .carried = 200});
+  expect_truth(with_random_pattern, {.per_key = true, .rearm = true},
+               {.certain = 4000, .doubts = 10000, .violations = 6000, .carried = 1000});
+}
+
 TEST(Truth, UnderCauses) {
   expect_truth(with_random_automaton, {.causes = true}, {.certain = 500, .doubts = 400, .violations = 400});
   expect_truth(with_random_pattern, {.causes = true}, {.certain = 700, .doubts = 800, .violations = 800});
+}
+
+TEST(Truth, OfRoundsUnderCauses) {
+  expect_truth(with_random_automaton, {.rearm = true, .causes = true},
+               {.certain = 3000, .doubts = 6000, .violations = 3000, .carried = 200});
+  expect_truth(with_random_pattern, {.rearm = true, .causes = true},
+               {.certain = 2000, .doubts = 6000, .violations = 3000, .carried = 900});
 }
 
 TEST(Truth, OfKeysInRoundsUnderCauses) {
@@ -98,6 +112,22 @@ TEST(Truth, PastTheBudgetOfStates) {
                {.certain = 500, .doubts = 500, .violations = 400, .approximate = 100});
   expect_truth(with_random_pattern, {.few_states = true},
                {.certain = 800, .doubts = 800, .violations = 900, .approximate = 100});
+}
+
+TEST(Truth, OfRoundsPastTheBudgetOfStates) {
+  const Features features{.rearm = true, .few_states = true};
+  expect_truth(with_random_automaton, features,
+               {.certain = 3000, .doubts = 7000, .violations = 2000, .carried = 300, .approximate = 4000});
+  expect_truth(with_random_pattern, features,
+               {.certain = 2000, .doubts = 10000, .violations = 3000, .carried = 1000, .approximate = 2000});
+}
+
+TEST(Truth, OfKeysInRoundsUnderCausesPastTheBudgetOfStates) {
+  const Features all{.per_key = true, .rearm = true, .causes = true, .few_states = true};
+  expect_truth(with_random_automaton, all,
+               {.certain = 3000, .doubts = 5000, .violations = 2000, .carried = 300, .approximate = 500});
+  expect_truth(with_random_pattern, all,
+               {.certain = 5000, .doubts = 6000, .violations = 5000, .carried = 700, .approximate = 100});
 }
 
 TEST(Truth, FindsFaultWithAFalseThatIsLeftOutLateOrTurnedRound) {
