@@ -154,7 +154,8 @@ Round RunDecoder::read(const stored::Round& stored) const {
           stored.has_due() ? Moment{stored.due()} : Moment::never(),
           {stored.since_ns()},
           static_cast<uint8_t>(checked_index(stored.idle_rounds(), Rounds::kMostIdleRounds + 1)),
-          stored.starts_idle()};
+          stored.starts_idle(),
+          stored.follows_inconclusive()};
 }
 
 Imprecision RunDecoder::read(const stored::Imprecision& stored) const {

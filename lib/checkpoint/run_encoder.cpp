@@ -109,6 +109,7 @@ void RunEncoder::write(const Round& round, stored::Round& out) {
   out.set_since_ns(round.since.ns);
   out.set_idle_rounds(round.idle_rounds);
   out.set_starts_idle(round.starts_idle);
+  out.set_follows_inconclusive(round.follows_inconclusive);
 }
 
 void RunEncoder::write(const Imprecision& imprecision, stored::Imprecision& out) const {

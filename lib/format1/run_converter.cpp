@@ -47,6 +47,7 @@ class RunReader {
     if (const int64_t due = in_.near(2 * base_); due != kNever) round.set_due(due);
     round.set_since_ns(in_.near(base_));
     round.set_idle_rounds(in_.below(UINT8_MAX));
+    round.set_follows_inconclusive(true);  // not stored; this way the run goes on as it would have
     for (size_t left = (flags & kHasDeferred) != 0 ? in_.count() : 0; left > 0; --left)
       read_event(*out.add_deferred());
   }

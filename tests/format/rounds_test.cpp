@@ -1,4 +1,5 @@
 // Keys, rounds and causes in short scenarios, each worked out from the definitions.
+#include <fmt/core.h>
 #include <gmock/gmock.h>
 
 #include "support/checked.h"
@@ -38,6 +39,54 @@ initial = "q"
 edges = [{ from = "q", on = "request", to = "satisfied" }, { from = "q", on = "reply", to = "violated" }])";
   EXPECT_EQ(judged(race, "10,request, 10,reply, 50,reply,").text(),
             "inconclusive@9 possibly_false@49 false@51");
+}
+
+// Hosts `a`, `b` and `c`, each with the action of its name. Dates are in nanoseconds.
+Checked judged_under(const std::array<int, 3>& skews, const std::string& property, std::string rows) {
+  std::string text = "time_unit = \"ns\"\norigin = 0\n";
+  for (const char host : {'a', 'b', 'c'})
+    text += fmt::format("[[host]]\nname = \"{0}\"\nactions = [\"{0}\"]\nskew = \"{1}ns\"\n", host,
+                        skews[host - 'a']);
+  std::replace(rows.begin(), rows.end(), ' ', '\n');
+  return {parse_config(text + "[[property]]\nname = \"p\"\nrearm = true\n" + property, "f.toml"),
+          {"time,action,key\n" + rows},
+          {false, Instant{100'000}, {}}};
+}
+
+const std::string kSmallResponse = R"(pattern = "response"
+trigger = "a"
+response = "b"
+within = "40ns"
+max_states = 16)";
+
+TEST(Rounds, ADoubtStraightAfterACertainVerdictIsReported) {
+  // Of the two events at 21, the second alone may come after the first round has ended.
+  const std::string race = R"(rearm = true
+initial = "q"
+edges = [{ from = "q", on = "request", to = "satisfied" }, { from = "q", on = "cancel", to = "violated" }])";
+  EXPECT_EQ(judged(race, "20,request, 21,request, 21,cancel,").text(),
+            "possibly_true@19 true@21 inconclusive@21");
+}
+
+TEST(Rounds, DatesDoNotGoBackWhenAnApproximateRoundCarriesOn) {
+  EXPECT_EQ(judged_under({20, 30, 0}, kSmallResponse, "120,a, 160,b, 160,a, 190,b, 200,a,").text(kNanosecond),
+            "possibly_false@140 inconclusive@200 possibly_false@200 inconclusive@260");
+}
+
+TEST(Rounds, AnApproximationEndsOnceCausesHaveClosedItsEvents) {
+  const std::string steps = R"(per_key = true
+pattern = "sequence"
+steps = ["a", "b", "c"]
+within = "40ns"
+causes = [["a", "b"]]
+max_states = 16)";
+  EXPECT_EQ(judged_under({30, 20, 20}, steps, "360,a,k 380,c,k 410,b,k 410,b,k 420,a,k").text(kNanosecond),
+            "k:possibly_false@370 k:inconclusive@430 k:possibly_false@430 k:inconclusive@490");
+}
+
+TEST(Rounds, AnApproximateDoubtWithNoSkewDoesNotLoop) {
+  EXPECT_EQ(judged_under({0, 0, 0}, kSmallResponse, "10,a, 20,a, 20,b, 20,a, 20,b, 20,a,").text(kNanosecond),
+            "possibly_false@50 inconclusive@50 possibly_false@50 inconclusive@90");
 }
 
 TEST(Causes, AFastReplyIsDoubtfulUnlessItHasACause) {

@@ -100,14 +100,6 @@ void ApproximateEstimate::spread() {
   }
 }
 
-Guard ApproximateEstimate::after_end() const {
-  const DateAxis& axis = set().axis();
-  Guard no_later_reset{axis.from(end())};
-  for (ClockId clock = 1; clock < axis.clock; ++clock)
-    no_later_reset.push_back({axis.clock, clock, Bound::at_most((end().instant() - axis.base).ns)});
-  return no_later_reset;
-}
-
 void ApproximateEstimate::refresh_outlook() {
   set().refresh_outlook();
   set().outlook().rest = Moment::never();

@@ -30,8 +30,6 @@ class ApproximateEstimate : public ZoneEstimate {
   void admit(const Event& event);
   // From here on no event is open, and exact states can take over.
   [[nodiscard]] Moment end() const { return Moment::after(window().closes().instant()); }
-  // What holds of every configuration once the last event is over.
-  [[nodiscard]] Guard after_end() const;
 
   void refresh_outlook();
   [[nodiscard]] const Knowledge& knowledge() const { return known_; }

@@ -18,19 +18,24 @@ void Estimate::carry_on(Moment from) {
   set_.set_now(from);
   set_.compact();
   if (form_ == Form::kExact) return exact_.restrict_to({set_.axis().from(from)});
-  has_open_event() ? approximate_.carry_on() : become_exact({set_.axis().from(from)});
+  has_open_event() ? approximate_.carry_on() : become_exact();
 }
 
 void Estimate::leave_approximation() {
   SKEWMON_INVARIANT(form_ == Form::kApproximate);
   set_.set_now(approximate_.end());
-  become_exact(approximate_.after_end());
+  become_exact();
 }
 
-void Estimate::become_exact(Guard restriction) {
+// Every event is over, so no clock is reset later than now.
+void Estimate::become_exact() {
+  const DateAxis& axis = set_.axis();
+  Guard known{axis.from(set_.now())};
+  for (ClockId clock = 1; clock < axis.clock; ++clock)
+    known.push_back({axis.clock, clock, Bound::at_most((set_.now().instant() - axis.base).ns)});
   form_ = Form::kExact;
   set_.window().clear();
-  exact_.restrict_to(std::move(restriction));
+  exact_.restrict_to(std::move(known));
 }
 
 void Estimate::suspend() {

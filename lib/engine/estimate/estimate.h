@@ -138,7 +138,7 @@ class Estimate {
     return set_.window().next_closing(set_.now()) != Moment::never();
   }
   void approximate();
-  void become_exact(Guard restriction);
+  void become_exact();
 
   StateSet set_;
   PlainEstimate plain_;

@@ -23,7 +23,8 @@ void Rounds::clear(Moment from) {
   round_ = {.start = from,
             .since = round_.since,
             .idle_rounds = round_.idle_rounds,
-            .starts_idle = round_.starts_idle};
+            .starts_idle = round_.starts_idle,
+            .follows_inconclusive = round_.follows_inconclusive};
 }
 
 Rounds::Ruling Rounds::judge(Moment moment, const Outlook& outlook, const Circumstances& circumstances) {
@@ -33,13 +34,20 @@ Rounds::Ruling Rounds::judge(Moment moment, const Outlook& outlook, const Circum
       verdict_of(round_.some_hold, round_.failure.has_value(), outlook.undecided_end > moment);
   if (is_definitive(kind)) return end(kind, moment, circumstances);
   if (kind != round_.verdict) {
-    if (rearm_) round_.due = Moment::after(moment.instant() + 2 * circumstances.largest_skew());
+    if (rearm_) round_.due = closing_of_doubt(moment, circumstances.largest_skew());
     return {report(kind, moment)};
   }
   if (!circumstances.may_close) return {};
   const Finding closed = report(VerdictKind::kInconclusive, moment);
   clear(moment);
   return {closed, Sequel::kCarryOn};
+}
+
+Moment Rounds::closing_of_doubt(Moment moment, Duration largest_skew) const {
+  // With no skew, a doubt that an approximation has left would close and come back with no time passing.
+  const bool is_back = largest_skew == Duration{} && moment == round_.start && moment.is_after();
+  return Moment::after(moment.instant() +
+                       (is_back ? std::max(longest_bound_, kNanosecond) : 2 * largest_skew));
 }
 
 Finding Rounds::report(VerdictKind kind, Moment moment) {
@@ -49,7 +57,9 @@ Finding Rounds::report(VerdictKind kind, Moment moment) {
 
 Rounds::Ruling Rounds::end(VerdictKind kind, Moment moment, const Circumstances& circumstances) {
   Ruling ruling{std::nullopt, Sequel::kSuspend};
-  const bool no_progress = round_.idle_rounds > 0 && moment.instant() == round_.start.instant();
+  const bool no_progress =
+      round_.follows_inconclusive && round_.idle_rounds > 0 && moment.instant() == round_.start.instant();
+  round_.follows_inconclusive = kind == VerdictKind::kInconclusive;
   if (!no_progress || !is_pending()) ruling.finding = report(kind, moment);
   if (!rearm_) return ruling;
 
@@ -79,6 +89,7 @@ void Rounds::pack(ByteWriter& out, Instant reference) const {
   out.near(round_.since.ns, reference.ns);
   out.natural(round_.idle_rounds);
   out.flag(round_.starts_idle);
+  out.flag(round_.follows_inconclusive);
 }
 
 void Rounds::unpack(ByteReader& in, Instant reference) {
@@ -90,6 +101,7 @@ void Rounds::unpack(ByteReader& in, Instant reference) {
   round_.since.ns = in.near(reference.ns);
   round_.idle_rounds = static_cast<uint8_t>(in.natural());
   round_.starts_idle = in.flag();
+  round_.follows_inconclusive = in.flag();
 }
 
 }  // namespace skewmon::internal

@@ -17,6 +17,7 @@ struct Round {
   Instant since;             // as Verdict::since
   uint8_t idle_rounds = 0;   // that have ended since the last event
   bool starts_idle = false;  // the last round ended with no event open, and none has come since
+  bool follows_inconclusive = false;
 };
 
 class Rounds {
@@ -37,7 +38,8 @@ class Rounds {
     bool may_close = true;                     // false puts off the closing of a doubtful round
   };
 
-  explicit Rounds(bool rearm) : rearm_(rearm) {}
+  explicit Rounds(const Property& property)
+      : rearm_(property.spec().rearm), longest_bound_(property.memory().longest_bound()) {}
 
   [[nodiscard]] const Round& current() const { return round_; }
   [[nodiscard]] bool is_pending() const { return round_.verdict == VerdictKind::kPending; }
@@ -72,11 +74,13 @@ class Rounds {
   void unpack(ByteReader& in, Instant reference);
 
  private:
+  [[nodiscard]] Moment closing_of_doubt(Moment moment, Duration largest_skew) const;
   Finding report(VerdictKind kind, Moment moment);
   Ruling end(VerdictKind kind, Moment moment, const Circumstances& circumstances);
   void clear(Moment from);
 
   bool rearm_;
+  Duration longest_bound_;
   Round round_;
 };
 

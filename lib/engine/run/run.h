@@ -34,8 +34,7 @@ class Run {
  public:
   // All that a run is between two calls. While the estimate is plain, the rest follows from its episode.
   struct Parts {
-    explicit Parts(const Property& property)
-        : estimate(property), rounds(property.spec().rearm), pairing(property) {}
+    explicit Parts(const Property& property) : estimate(property), rounds(property), pairing(property) {}
 
     Estimate estimate;
     Rounds rounds;
