@@ -25,6 +25,7 @@ void bench_throughput(const BenchOptions& options);
 void bench_delay(const BenchOptions& options);
 void bench_growth(const BenchOptions& options);
 void bench_split(const BenchOptions& options);
+void bench_busy(const BenchOptions& options);
 
 // The baseline of workload 2, run as a process of its own. Returns the number of lines.
 size_t only_parse(const std::string& path);
