@@ -10,6 +10,9 @@ namespace {
 
 // Zone comparisons allowed to one generation, per state of the limit.
 constexpr uint64_t kComparisonsPerState = 64;
+// Of a pass over the states: how many at a time, and how many cost as much as a successor step.
+constexpr size_t kStatesPerPiece = 4096;
+constexpr size_t kStatesPerStep = 16;
 
 }  // namespace
 
@@ -51,27 +54,37 @@ void ExactEstimate::admit(const Event& event, Window::Placement placement) {
   task_ = Admitting{placement.lane, latest, first};
 }
 
+// Every task goes on to expand the states that it has made, and then to compact the set if that is due.
 ExactEstimate::Progress ExactEstimate::work(Budget& budget, uint32_t max_states) {
   const uint64_t cost = cost_of_step(property());
-  for (bool is_done = false; !is_done;) {
+  set().make_room(size_t{2} * max_states + kStatesPerPiece);
+  Progress progress = Progress::kDone;
+  while (has_work()) {
     if (budget.is_spent()) return Progress::kUnfinished;
     const bool grows = std::holds_alternative<Admitting>(task_) || std::holds_alternative<Expanding>(task_);
-    if (grows && is_generation_too_large(max_states)) break;
-    const uint64_t comparisons = set().comparisons();
-    if (!std::visit([this](auto& task) { return proceed(task); }, task_)) {
-      is_done = std::holds_alternative<Expanding>(task_);
-      task_ = Expanding{};
+    if (grows && is_generation_too_large(max_states)) {
+      progress = Progress::kTooLarge;
+      break;
     }
+    const uint64_t comparisons = set().comparisons();
+    const bool goes_on = std::visit([this](auto& task) { return proceed(task); }, task_);
     budget.spend(1 + std::exchange(steps_, 0) * cost + (set().comparisons() - comparisons) * cost / 16);
+    if (goes_on) continue;
+    if (std::holds_alternative<Compacting>(task_)) {
+      if (state_count() > max_states) progress = Progress::kTooLarge;
+      break;
+    }
+    if (!std::holds_alternative<Expanding>(task_)) {
+      task_ = Expanding{};
+    } else if (state_count() > max_states || set().is_sparse()) {
+      task_ = Compacting{};
+    } else {
+      break;
+    }
   }
   task_ = Idle{};
   to_expand_.clear();
-  if (is_generation_too_large(max_states)) return Progress::kTooLarge;
-  if (state_count() > max_states) {
-    budget.spend(state_count());
-    set().compact();
-  }
-  return state_count() > max_states ? Progress::kTooLarge : Progress::kDone;
+  return progress;
 }
 
 bool ExactEstimate::is_generation_too_large(uint32_t max_states) const {
@@ -112,8 +125,11 @@ bool ExactEstimate::proceed(Admitting& task) {
   std::vector<State>& states = set().states();
   const uint32_t before_it = window().tip(task.lane) - 1;
   const auto can_take_it = [&](const State& s) { return s.cut[task.lane] == before_it && s.is_live(now()); };
-  while (task.next < set().generation() && !can_take_it(states[task.next])) ++task.next;
-  if (task.next == set().generation()) return false;
+  const size_t end = std::min(set().generation(), task.next + kStatesPerPiece);
+  const size_t first = task.next;
+  while (task.next < end && !can_take_it(states[task.next])) ++task.next;
+  steps_ += (task.next - first) / kStatesPerStep;
+  if (task.next == end) return end < set().generation();
   states[task.next].limit = std::min(states[task.next].limit, task.latest);
   take(task.next++, task.lane, window().slots(task.lane).back());
   return true;
@@ -129,6 +145,11 @@ bool ExactEstimate::proceed(Expanding& /*task*/) {
     if (const Window::Slot* slot = window().next(set().states()[source].cut, lane)) take(source, lane, *slot);
   }
   return true;
+}
+
+bool ExactEstimate::proceed(Compacting& task) {
+  steps_ += std::min(state_count(), kStatesPerPiece) / kStatesPerStep;
+  return set().compact_some(task, kStatesPerPiece);
 }
 
 void ExactEstimate::seed(const Cut& cut) {

@@ -57,6 +57,7 @@ class ExactEstimate : public ZoneEstimate {
     size_t next = 0;
   };
   struct Expanding {};
+  using Compacting = StateSet::Compaction;
 
   // Each does a small piece of its task, and returns false when none was left.
   static bool proceed(Idle& /*task*/) { return false; }
@@ -64,6 +65,7 @@ class ExactEstimate : public ZoneEstimate {
   bool proceed(Restricting& task);
   bool proceed(Admitting& task);
   bool proceed(Expanding& task);
+  bool proceed(Compacting& task);
 
   void seed(const Cut& cut);
   void take(size_t source, size_t lane, const Window::Slot& slot);
@@ -71,7 +73,7 @@ class ExactEstimate : public ZoneEstimate {
   void insert(const Cut& cut, LocationId location, const Zone& zone);
   [[nodiscard]] bool is_generation_too_large(uint32_t max_states) const;
 
-  std::variant<Idle, Seeding, Restricting, Admitting, Expanding> task_;
+  std::variant<Idle, Seeding, Restricting, Admitting, Expanding, Compacting> task_;
   std::vector<std::pair<uint32_t, uint32_t>> to_expand_;  // a heap of (events left, state)
   uint64_t steps_ = 0;                                    // not yet charged to a budget
 };

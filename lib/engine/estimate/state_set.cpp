@@ -9,6 +9,7 @@ namespace {
 
 // Up to this many states, a scan beats any bookkeeping.
 constexpr size_t kFewStates = 8;
+constexpr size_t kMostReserved = 16U << 20U;
 constexpr Duration kBaseStep{int64_t{1} << 56};
 
 void pack_entries(ByteWriter& out, const Entries& entries, Moment reference) {
@@ -50,7 +51,7 @@ void StateSet::move_to(Moment now) {
   const bool closed = window_.closes() < now;
   const bool far = now.instant() - axis_.base > 2 * kBaseStep;
   if (window_.lane_count() == 0 && states_.size() == 1 && !far) return;
-  if (closed || far || states_.size() >= compact_at_) compact();
+  if (closed || far || (states_.size() >= compact_at_ && !is_sparse())) compact();
   if (closed && window_.lane_count() > 0) {
     window_.clear();
     first_at_tip_ = {};
@@ -59,20 +60,35 @@ void StateSet::move_to(Moment now) {
   while (now.instant() - axis_.base > 2 * kBaseStep) move_base();
 }
 
-void StateSet::compact() {
-  std::array<size_t, kMostLanes> first_at_tip{};
+bool StateSet::compact_some(Compaction& compaction, size_t most) {
   const size_t lanes = std::min(window_.lane_count(), kMostLanes);
-  size_t kept = 0;
-  for (size_t index = 0; index < states_.size(); ++index) {
+  size_t kept = compaction.kept;
+  const size_t end = compaction.next + std::min(most, states_.size() - compaction.next);
+  for (size_t index = compaction.next; index < end; ++index) {
     if (!states_[index].is_live(now_)) continue;
     if (kept != index) states_[kept] = std::move(states_[index]);
     ++kept;
-    for (size_t lane = 0; lane < lanes; ++lane) first_at_tip[lane] += index < first_at_tip_[lane] ? 1 : 0;
+    for (size_t lane = 0; lane < lanes; ++lane)
+      compaction.first_at_tip[lane] += index < first_at_tip_[lane] ? 1 : 0;
   }
+  compaction.next = end;
+  compaction.kept = kept;
+  if (end < states_.size()) return true;
   states_.erase(states_.begin() + static_cast<ptrdiff_t>(kept), states_.end());
-  first_at_tip_ = first_at_tip;
+  first_at_tip_ = compaction.first_at_tip;
   compact_at_ = kept < kFewStates ? 0 : 2 * kept;
   window_.trim(now_);
+  return false;
+}
+
+// Pages that are reserved and not used cost nothing.
+void StateSet::make_room(size_t most) {
+  if (states_.size() < kManyStates || states_.capacity() >= std::min(most, kMostReserved)) return;
+  try {
+    states_.reserve(std::min(most, kMostReserved));
+  } catch (const std::bad_alloc&) {
+    return;  // it grows step by step then
+  }
 }
 
 // One step at a time, so that clocks pass their ceilings and are forgotten before they can overflow.
@@ -192,7 +208,9 @@ bool StateSet::is_fresh() const {
 
 std::vector<Wait> StateSet::waits() const {
   std::vector<Wait> waits;
-  for (const State& state : states_) {
+  // Only a state that has taken every event has no limit.
+  const size_t first = *std::max_element(first_at_tip_.begin(), first_at_tip_.end());
+  for (const State& state : std::span(states_).subspan(first)) {
     if (state.limit != Moment::never() || !state.is_live(now_)) continue;
     auto wait =
         std::find_if(waits.begin(), waits.end(), [&](const Wait& w) { return w.location == state.location; });

@@ -50,7 +50,21 @@ class StateSet {
   // Drops what lies before `now`, when that is worth the time. The caller has read the outlook up to there.
   void move_to(Moment now);
   // Drops the states that are not live, and the events that are over.
-  void compact();
+  void compact() {
+    for (Compaction compaction; compact_some(compaction, SIZE_MAX);) {
+    }
+  }
+  // The same for up to `most` states at a time. Until it returns false, the set may only be asked questions.
+  struct Compaction {
+    size_t next = 0;
+    size_t kept = 0;
+    std::array<size_t, kMostLanes> first_at_tip{};
+  };
+  bool compact_some(Compaction& compaction, size_t most);
+  // True for a large set that has doubled since it was last compacted. move_to() leaves that to the caller.
+  [[nodiscard]] bool is_sparse() const { return states_.size() >= std::max(compact_at_, kManyStates); }
+  // Lets a large set grow to about `most` states without being copied.
+  void make_room(size_t most);
 
   // The states that one event gives rise to are a generation. Only they are compared with each other.
   void begin_generation();
@@ -80,6 +94,9 @@ class StateSet {
   void unpack(ByteReader& in, bool has_cuts);
 
  private:
+  // From here up, a pass over the states takes a millisecond or more.
+  static constexpr size_t kManyStates = 32'768;
+
   [[nodiscard]] Moment expiry_of(const State& state) const;
   void move_base();
 
