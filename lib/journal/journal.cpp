@@ -16,6 +16,8 @@ namespace {
 constexpr int64_t kApplicationId = 0x736B776D;  // "skwm"
 constexpr int64_t kWalBytesLeftToCheckpoint = 32 << 10;
 constexpr int64_t kWalBytesPerCheckpoint = 16 << 20;
+// A checkpoint copies each changed page once, so its time goes with the new rows and not with the WAL's size.
+constexpr uint64_t kRowBytesPerCheckpoint = 3U << 20U;
 
 int64_t checksum(std::string_view value) {
   return static_cast<int64_t>(crc32_z(0, reinterpret_cast<const Bytef*>(value.data()), value.size()));
@@ -174,6 +176,7 @@ void Journal::for_each(std::string_view prefix,
 void Journal::put_row(std::string_view log, uint64_t row, std::string_view value) {
   begin();
   Query(*this, "INSERT OR REPLACE INTO logged VALUES (?, ?, ?, ?)", log, row, value, checksum(value)).run();
+  new_row_bytes_ += value.size();
 }
 
 void Journal::read_rows(std::string_view log, uint64_t after,
@@ -189,11 +192,14 @@ void Journal::trim_rows(std::string_view log, uint64_t through) {
   Query(*this, "DELETE FROM logged WHERE log = ? AND row <= ?", log, through).run();
 }
 
-Journal::Extent Journal::extent(std::string_view log, uint64_t through) {
-  Query query(*this, "SELECT max(row), sum(length(value)) FROM logged WHERE log = ? AND row <= ?", log,
+Journal::Extent Journal::extent(std::string_view log, uint64_t through, uint64_t enough_bytes) {
+  Query query(*this, "SELECT row, length(value) FROM logged WHERE log = ? AND row <= ? ORDER BY row", log,
               through);
-  query.next_row();
-  return {static_cast<uint64_t>(query.integer(0)), static_cast<uint64_t>(query.integer(1))};
+  Extent extent;
+  while (extent.bytes < enough_bytes && query.next_row())
+    extent = {static_cast<uint64_t>(query.integer(0)),
+              extent.bytes + static_cast<uint64_t>(query.integer(1))};
+  return extent;
 }
 
 std::pair<uint64_t, uint64_t> Journal::ends(std::string_view log) {
@@ -213,10 +219,13 @@ void Journal::commit() {
 // checkpoint finds only what was written meanwhile. A WAL that outruns the disk is checkpointed regardless.
 void Journal::flush_wal() {
   const int64_t bytes = wal_pages_ * page_bytes_;
-  if (bytes < kWalBytesPerCheckpoint) return;
+  const auto is_under = [&](int times) {
+    return bytes < times * kWalBytesPerCheckpoint && new_row_bytes_ < times * kRowBytesPerCheckpoint;
+  };
+  if (is_under(1)) return;
   const bool is_flushing =
       flush_.valid() && flush_.wait_for(std::chrono::seconds(0)) != std::future_status::ready;
-  if (bytes < 2 * kWalBytesPerCheckpoint && wal_.is_open()) {
+  if (is_under(2) && wal_.is_open()) {
     if (is_flushing) return;
     if (bytes - flushed_bytes_ > kWalBytesLeftToCheckpoint) {
       flushed_bytes_ = bytes;
@@ -226,6 +235,7 @@ void Journal::flush_wal() {
   }
   Query(*this, "PRAGMA wal_checkpoint").run();
   wal_pages_ = flushed_bytes_ = 0;
+  new_row_bytes_ = 0;
 }
 
 void Journal::roll_back() {

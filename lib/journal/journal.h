@@ -58,7 +58,9 @@ class Journal {
                  absl::FunctionRef<bool(uint64_t, std::string_view)> visit);
   // These two take the rows up to `through`.
   void trim_rows(std::string_view log, uint64_t through = INT64_MAX);
-  [[nodiscard]] Extent extent(std::string_view log, uint64_t through = INT64_MAX);
+  // It stops sooner once it has `enough_bytes`.
+  [[nodiscard]] Extent extent(std::string_view log, uint64_t through = INT64_MAX,
+                              uint64_t enough_bytes = UINT64_MAX);
   // The first and last row, without the cost of a visit to each. 0 when there is none.
   [[nodiscard]] std::pair<uint64_t, uint64_t> ends(std::string_view log);
 
@@ -87,7 +89,8 @@ class Journal {
   int64_t page_bytes_ = 0;
   int64_t wal_pages_ = 0;
   int64_t flushed_bytes_ = 0;
-  std::future<int> flush_;  // SQLite sees for itself, on its own descriptor, if it failed
+  uint64_t new_row_bytes_ = 0;  // since the WAL was last checkpointed
+  std::future<int> flush_;      // SQLite sees for itself, on its own descriptor, if it failed
 };
 
 // For Protobuf messages.

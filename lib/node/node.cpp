@@ -276,8 +276,8 @@ NodeOutput Node::step(std::optional<Instant> until) {
   intake_.seal(is_heartbeat, wanted_[self_]);
   const Judge::Progress progress = judge_.advance();
   if (progress.has_new_interests) follow_config();
-  if (progress.has_checkpointed || is_heartbeat || is_crowded()) trim_streams();
-  bool has_more = ask_for_checkpoints(is_heartbeat) || progress.has_more;
+  if (progress.has_checkpointed || is_heartbeat || is_trimming_ || is_crowded()) trim_streams();
+  bool has_more = ask_for_checkpoints(is_heartbeat) || progress.has_more || is_trimming_;
   commit();
 
   wanted_ = judge_.wanted_watermarks(until);
@@ -304,6 +304,7 @@ bool Node::ask_for_checkpoints(bool is_heartbeat) {
 
 // Lets go of what no checkpoint and no consumer needs any more.
 void Node::trim_streams() {
+  is_trimming_ = false;
   const uint64_t limit = config_.daemon.max_backlog;
   for (HostId host = 0; host < streams_.size(); ++host) {
     Stream& stream = *streams_[host];
@@ -312,7 +313,10 @@ void Node::trim_streams() {
     const auto slowest = consumers_.slowest(host);
     if (slowest && (host == self_ || stream.bytes() < 2 * limit))
       row = std::min(row, stream.row_of(slowest->second));
-    if (row > trimmed_rows_[host]) stream.trim(trimmed_rows_[host] = row);
+    if (row <= trimmed_rows_[host]) continue;
+    is_trimming_ = !stream.trim(row);
+    if (is_trimming_) return;
+    trimmed_rows_[host] = row;
   }
 }
 

@@ -103,6 +103,7 @@ class Node {
   Duration next_step_;
   std::vector<std::optional<Instant>> wanted_;  // watermarks, by host
   std::vector<uint64_t> trimmed_rows_;          // by host
+  bool is_trimming_ = false;
   bool backlog_is_full_ = false;
   bool has_taken_push_ = false;  // since the last end_step()
 };

@@ -6,6 +6,11 @@
 #include "stored/skews.h"
 
 namespace skewmon::internal {
+namespace {
+
+constexpr uint64_t kBytesPerTrim = 2U << 20U;
+
+}  // namespace
 
 Stream::Stream(Journal& journal, VerdictLog& verdicts, const Host& host)
     : journal_(journal),
@@ -134,9 +139,9 @@ void Stream::release_reservation() {
   changed_ = must_store_ = true;
 }
 
-void Stream::trim(uint64_t through_row) {
-  const auto [last, bytes_trimmed] = journal_.extent(name_, through_row);
-  if (last == 0) return;
+bool Stream::trim(uint64_t through_row) {
+  const auto [last, bytes_trimmed] = journal_.extent(name_, through_row, kBytesPerTrim);
+  if (last == 0) return true;
   // Rows of earlier epochs are served to no one, so nothing need be remembered of them.
   if (last > row_of(state_.trimmed())) {
     journal_.read_rows(name_, last - 1, [&](uint64_t, std::string_view bytes) {
@@ -148,6 +153,7 @@ void Stream::trim(uint64_t through_row) {
   bytes_ -= bytes_trimmed;
   journal_.trim_rows(name_, last);
   changed_ = must_store_ = true;
+  return bytes_trimmed < kBytesPerTrim;
 }
 
 void Stream::begin_epoch(uint64_t epoch, std::optional<Instant> start) {

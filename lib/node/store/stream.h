@@ -24,7 +24,8 @@ class Stream : public StreamLog {
   [[nodiscard]] uint64_t last_row() const { return state_.last_row(); }
   [[nodiscard]] uint64_t row_of(uint64_t number) const { return number + state_.row_offset(); }
   void read_rows(uint64_t after, absl::FunctionRef<bool(uint64_t, const v1::Batch&)> visit);
-  void trim(uint64_t through_row);
+  // A step's worth. False when more may be left.
+  [[nodiscard]] bool trim(uint64_t through_row);
   [[nodiscard]] uint64_t bytes() const { return bytes_; }
 
   // Numbers start from 1 again. If there was an epoch before, what it had not delivered is a gap.
