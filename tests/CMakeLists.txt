@@ -32,7 +32,8 @@ skewmon_tests(core_tests checked_core time zone cluster property engine checkpoi
 skewmon_tests(format_tests test_support format)
 skewmon_tests(node_tests test_support node fuzz)
 
-add_executable(simulate simulation/main.cpp simulation/simulation.cpp)
+file(GLOB simulation_sources CONFIGURE_DEPENDS simulation/*.cpp)
+add_executable(simulate ${simulation_sources})
 target_link_libraries(simulate PRIVATE test_support)
 add_test(NAME simulation COMMAND simulate 0 300)
 

@@ -2,44 +2,19 @@
 
 #include <fmt/core.h>
 
+#include <numeric>
 #include <set>
 
 #include "base/version.h"
-#include "report/messages.h"
-#include "support/checked.h"
-#include "support/random.h"
-#include "support/virtual_cluster.h"
+#include "simulation/oracle.h"
 
 namespace skewmon::internal {
 namespace {
 
-constexpr Duration kTroubledTime = 1200 * kMillisecond;
-constexpr Duration kRetryEvery = 15 * kMillisecond;
 // Every deadline of the file has passed by then.
 constexpr Instant kJudgedThrough = VirtualCluster::kEpoch + kTroubledTime + 100 * kMillisecond;
-
-enum class Stamping : uint8_t { kReplayed, kByDaemon, kByClient };
-
-// A daemon's verdicts in order, by property and key.
-using VerdictLines = std::map<std::string, std::vector<std::string>>;
-
-std::string line_of(const v1::Verdict& verdict) {
-  return fmt::format("{} {} {}", name_of(verdict.kind()), verdict.at_ns(),
-                     verdict.explanation().events_size());
-}
-
-std::string first_difference(VerdictLines expected, VerdictLines actual) {
-  for (const auto& [property, lines] : actual) expected.try_emplace(property);
-  for (auto& [property, wanted] : expected) {
-    std::vector<std::string>& shown = actual[property];
-    for (std::vector<std::string>* lines : {&wanted, &shown}) lines->emplace_back("no more");
-    const auto [from_check, from_daemon] =
-        std::mismatch(wanted.begin(), wanted.end(), shown.begin(), shown.end());
-    if (from_check != wanted.end())
-      return fmt::format("{} has ({}) where check has ({})", property, *from_daemon, *from_check);
-  }
-  return {};
-}
+// For an edit to reach every daemon.
+constexpr Duration kLongestRollOut = 250 * kMillisecond;
 
 class Simulation {
  public:
@@ -48,102 +23,60 @@ class Simulation {
         hosts_(seed % 25 == 0 ? 50 - static_cast<HostId>(seed % 37) : 2 + random_.below(5)),
         stamping_(static_cast<Stamping>(seed % 3)),
         uses_relay_(hosts_ >= 3 && random_.percent(35)),
-        config_(make_config()),
-        cluster_(config_, stamping_ == Stamping::kReplayed, seed),
-        clients_(hosts_) {
+        file_(random_, hosts_, stamping_, uses_relay_),
+        config_(file_.config()),
+        cluster_(stamping_ == Stamping::kReplayed, seed) {
     result_.hosts = hosts_;
+    for (HostId host = 0; host < hosts_; ++host) {
+      const int64_t skew = file_.least_skew(host).ns;
+      cluster_[cluster_.add(ClusterFile::name_of(host), config_)].clock_offset = {
+          random_.between(-skew, skew)};
+    }
+    for (const char* name : {ClusterFile::kReplica, ClusterFile::kUnrelated}) cluster_.add(name, config_);
+    for (HostId host = 0; host < cluster_.size(); ++host) clients_.emplace_back(cluster_, host, random_);
+    starts_.resize(cluster_.size());
   }
 
   SimulationResult run() {
-    cluster_.set_network([this](HostId from, HostId to) { return delays(from, to); });
-    for (HostId host = 0; host < hosts_; ++host) {
-      const int64_t skew = (*config_.hosts)[host].skew.ns;
-      cluster_[host].clock_offset = {random_.between(-skew, skew)};
-      cluster_.after(Duration{random_.between(0, 60) * kMillisecond.ns},
-                     [this, host] { cluster_.start(host); });
-      cluster_.after(kRetryEvery, [this, host] { keep_retrying(host); });
-    }
-    for (uint32_t count = 100 + random_.below(200); count > 0; --count)
-      cluster_.after(some_time(), [this] { happen(); });
-    for (uint32_t count = random_.below(8); count > 0; --count)
-      cluster_.after(some_time(), [this] { crash_one(); });
-    for (uint32_t count = random_.below(4); count > 0; --count)
-      cluster_.after(some_time(), [this] { partition(); });
+    plan();
     cluster_.run_for(kTroubledTime);
-    for (HostId host = 0; stamping_ == Stamping::kReplayed && host < hosts_; ++host) {
+    for (HostId host = 0; stamping_ == Stamping::kReplayed && host < cluster_.size(); ++host) {
       v1::Event heartbeat;
       heartbeat.set_stamp_ns((kJudgedThrough + kSecond).ns);
-      push(host, heartbeat, {});
+      clients_[host].push(heartbeat, {});
     }
     for (int tenths = 0; tenths < 100 && !has_settled(); ++tenths) cluster_.run_for(100 * kMillisecond);
-    if (!has_settled()) result_.failure = "the cluster did not catch up after the faults ended";
+    if (!has_settled()) throw std::runtime_error("the cluster did not catch up after the faults ended");
     cluster_.run_for(200 * kMillisecond);
-    if (result_.failure.empty()) compare();
+    compare();
     return result_;
   }
 
  private:
-  struct Unanswered {
-    v1::Request request;
-    std::string line;  // for `check`, if it is accepted
-  };
-  struct Client {
-    std::deque<Unanswered> unanswered;
-    uint64_t pushes = 0;
-  };
-
-  Duration some_time() { return {random_.between(70 * kMillisecond.ns, kTroubledTime.ns - 1)}; }
-  [[nodiscard]] bool is_troubled() const { return cluster_.elapsed() < kTroubledTime; }
-
-  Config make_config() {
-    std::string text =
-        fmt::format("time_unit = \"ns\"\norigin = {}\n[daemon]\nheartbeat = \"40ms\"\nmax_delay = \"0s\"\n",
-                    (VirtualCluster::kEpoch - 10 * kMillisecond).ns);
-    for (HostId host = 0; host < hosts_; ++host) {
-      text += fmt::format(
-          "[[host]]\nname = \"h{:02}\"\nskew = \"{}ms\"\nactions = [\"login\", \"logout\", \"noise\", "
-          "\"{}\"]\n",
-          host, random_.below(4), host % 2 == 0 ? "request" : "reply");
-      if (stamping_ == Stamping::kByClient) text += "lateness = \"30ms\"\n";
-      if (uses_relay_ && host == 2) text += "relays = [\"h00\", \"h01\"]\n";
-      if (host == hosts_ - 1) text += "collect = [\"h00\"]\n";
+  void plan() {
+    cluster_.set_network([this](HostId from, HostId to) { return delays(from, to); });
+    for (HostId host = 0; host < cluster_.size(); ++host) {
+      cluster_.after(random_.between(0, 60) * kMillisecond, [this, host] { start(host); });
+      clients_[host].keep_retrying();
     }
-    const std::string some = hosts_ > 6 ? R"(monitors = ["h00", "h01", "h05"])" : "";
-    text += fmt::format(R"([[property]]
-name = "response"
-per_key = true
-pattern = "response"
-trigger = "request"
-response = "reply"
-within = "25ms"
-causes = [["request", "reply"]]
-{0}
-[[property]]
-name = "split"
-per_key = true
-pattern = "mutual_exclusion"
-acquire = "login"
-release = "logout"
-monitors = ["h00", "h01"]
-split = true
-[[property]]
-name = "recurrence"
-rearm = true
-pattern = "recurrence"
-action = "h01/reply"
-within = "90ms"
-{0}
-)",
-                        some);
-    Config config = parse_config(text, "simulation");
-    // Small enough for checkpoints and trimming, and now and then for a full backlog.
-    config.daemon.max_backlog = random_.percent(20) ? 1500 : 4000 + random_.below(20'000);
-    return config;
+    for (uint32_t count = 100 + random_.below(200); count > 0; --count)
+      cluster_.after(some_time(), [this] { happen(random_.below(hosts_ + 1)); });
+    for (uint32_t count = random_.below(8); count > 0; --count)
+      cluster_.after(some_time(), [this] { crash_one(); });
+    for (uint32_t count = random_.below(4); count > 0; --count)
+      cluster_.after(some_time(), [this] { partition(); });
+    for (uint32_t count = hosts_ > 6 ? 1 : random_.below(5); count > 0; --count)
+      cluster_.after(some_time(kTroubledTime - kLongestRollOut), [this] { edit(); });
   }
+
+  Duration some_time(Duration before = kTroubledTime) {
+    return {random_.between(70 * kMillisecond.ns, before.ns - 1)};
+  }
+  bool is_declared(HostId host) { return config_.hosts->find_host(cluster_[host].name).has_value(); }
 
   std::vector<Duration> delays(HostId from, HostId to) {
     if (uses_relay_ && from + to == 1) return {};
-    if (!is_troubled()) return {kMillisecond};
+    if (cluster_.elapsed() >= kTroubledTime) return {kMillisecond};
     if (cut_off_.contains(from) != cut_off_.contains(to) || random_.percent(10)) {
       ++result_.lost_messages;
       return {};
@@ -154,69 +87,42 @@ within = "90ms"
     return random_.percent(10) ? std::vector{delay(), delay()} : std::vector{delay()};
   }
 
-  void happen() {
-    const HostId host = random_.below(hosts_);
-    const Host& declared = (*config_.hosts)[host];
+  void happen(HostId host) {
+    if (!is_declared(host)) return;
+    const std::vector<std::string>& actions =
+        (*config_.hosts)[config_.hosts->host_named(cluster_[host].name)].actions;
     v1::Event event;
-    event.set_action(declared.actions[random_.below(declared.actions.size())]);
+    event.set_action(actions[random_.below(actions.size())]);
     event.set_key(fmt::format("k{}", random_.below(4)));
     Instant stamp = cluster_.now(host).wall;
     if (stamping_ == Stamping::kByClient) stamp = stamp - Duration{random_.between(0, 35 * kMillisecond.ns)};
     if (stamping_ != Stamping::kByDaemon) event.set_stamp_ns(stamp.ns);
-    push(host, event,
-         fmt::format(R"({{"host":"{}","action":"{}","key":"{}","time":{}}})", declared.name, event.action(),
-                     event.key(), stamp.ns));
+    clients_[host].push(event, stamp);
   }
 
-  void push(HostId host, const v1::Event& event, const std::string& line) {
-    Client& client = clients_[host];
-    v1::Request request;
-    request.set_version(kProtocolVersion);
-    request.set_id(++client.pushes);
-    v1::Push& body = *request.mutable_push();
-    body.set_session("client");
-    body.set_number(client.pushes);
-    body.set_sent_monotonic_ns(cluster_.elapsed().ns);
-    *body.add_events() = event;
-    client.unanswered.push_back({request, line});
-    transmit(host, client.unanswered.back().request);
+  // With the file as it is now.
+  void start(HostId host) {
+    VirtualCluster::Member& member = cluster_[host];
+    if (member.node || !is_declared(host)) return;
+    member.config = config_;
+    cluster_.start(host);
+    starts_[host].push_back({cluster_.now(host).wall,
+                             (*config_.hosts)[config_.hosts->host_named(member.name)].skew,
+                             member.node->status().accepted_events(), file_.has_replica()});
   }
 
-  void transmit(HostId host, v1::Request& request) {
-    request.mutable_push()->set_oldest_unanswered(clients_[host].unanswered.front().request.id());
-    if (is_troubled() && random_.percent(5)) return;
-    cluster_.request(host, request, [this, host](const v1::Reply& reply) {
-      std::deque<Unanswered>& waiting = clients_[host].unanswered;
-      if (waiting.empty() || reply.id() != waiting.front().request.id() || reply.push_result().out_of_turn())
-        return;
-      if (is_troubled() && random_.percent(10)) return;
-      if (reply.has_error()) result_.failure = reply.error();
-      const std::string& line = waiting.front().line;
-      if (reply.push_result().refusals().empty() && !line.empty()) {
-        acknowledged_ += line + "\n";
-        ++result_.events;
-      }
-      const v1::Event event = waiting.front().request.push().events(0);
-      const bool must_get_through = line.empty() && !reply.push_result().refusals().empty();
-      waiting.pop_front();
-      if (must_get_through) cluster_.after(kRetryEvery, [this, host, event] { push(host, event, {}); });
-    });
-  }
-
-  void keep_retrying(HostId host) {
-    for (Unanswered& push : clients_[host].unanswered) transmit(host, push.request);
-    cluster_.after(kRetryEvery, [this, host] { keep_retrying(host); });
+  // Often just as it has taken something in.
+  void restart(HostId host, uint32_t percent_clean, Duration down) {
+    if (cluster_[host].node && random_.percent(50)) happen(host);
+    random_.percent(percent_clean) ? cluster_.stop(host) : cluster_.crash(host);
+    cluster_.after(down, [this, host] { start(host); });
   }
 
   void crash_one() {
-    const HostId host = random_.below(std::min<HostId>(hosts_, 6));
+    const HostId host = random_.percent(10) ? hosts_ : random_.below(std::min<HostId>(hosts_, 6));
     if (!cluster_[host].node) return;
-    // Often just as it has taken something in, and now and then cleanly.
-    if (random_.percent(50)) happen();
-    if (random_.percent(15)) cluster_.with_node(host, [](Node& node) { node.stop(); });
-    cluster_.crash(host);
     ++result_.crashes;
-    cluster_.after(random_.between(0, 150) * kMillisecond, [this, host] { cluster_.start(host); });
+    restart(host, 15, random_.between(0, 150) * kMillisecond);
   }
 
   void partition() {
@@ -225,50 +131,85 @@ within = "90ms"
     cluster_.after(random_.between(10, 400) * kMillisecond, [this, host] { cut_off_.erase(host); });
   }
 
+  void edit() {
+    const Edit made = file_.edit(random_);
+    ++result_.edits[static_cast<size_t>(made)];
+    config_ = file_.config();
+    const bool reloads = (made == Edit::kLimits || made == Edit::kNames) && random_.percent(60);
+    std::vector<HostId> order(cluster_.size());
+    std::iota(order.begin(), order.end(), 0);
+    for (size_t left = order.size(); left > 1; --left) std::swap(order[left - 1], order[random_.below(left)]);
+    const Duration turn{random_.between(kMillisecond.ns, kLongestRollOut.ns) / cluster_.size()};
+    for (size_t place = 0; place < order.size(); ++place) {
+      cluster_.after(static_cast<int64_t>(place) * turn, [=, this, host = order[place]] {
+        if (reloads) return reload(host);
+        result_.restarts += cluster_[host].node ? 1 : 0;
+        restart(host, 50, {random_.between(0, turn.ns)});
+      });
+    }
+  }
+
+  void reload(HostId host) {
+    cluster_.with_node(host, [&](Node& node) {
+      try {
+        node.check_reload(config_);
+      } catch (const InputError&) {
+        return;  // another edit is on its way, by a restart
+      }
+      node.reload(config_);
+      ++result_.reloads;
+    });
+  }
+
   bool has_settled() {
     v1::WatchRequest request;
     request.set_version(kProtocolVersion);
     request.set_until_ns(kJudgedThrough.ns);
-    for (HostId host = 0; host < hosts_; ++host) {
-      if (!clients_[host].unanswered.empty() || !cluster_[host].node ||
+    for (HostId host = 0; host < cluster_.size(); ++host) {
+      if (!is_declared(host)) continue;
+      if (clients_[host].is_waiting() || !cluster_[host].node ||
           !cluster_[host].node->watch(request).complete())
         return false;
     }
     return true;
   }
 
+  static bool is_uncalled_for(const v1::Notice& notice) {
+    static const std::set<std::string> kinds{"reset",  "trimmed", "clock",  "rejected",
+                                             "frozen", "started", "stopped"};
+    // An idle host keeps its noise for nobody.
+    return kinds.contains(notice.kind()) &&
+           (notice.kind() != "trimmed" || notice.host() != ClusterFile::kReplica);
+  }
+
   VerdictLines verdicts_at(HostId host, HostId source) {
     VerdictLines lines;
     for (const v1::Entry& entry : cluster_.entries(host)) {
-      const std::string& kind = entry.notice().kind();
-      if (kind == "reset" || kind == "trimmed" || kind == "clock" || kind == "rejected" || kind == "frozen") {
-        result_.failure = "a notice that nothing called for: " + entry.notice().message();
-      }
-      if (entry.has_verdict() && entry.source() == (*config_.hosts)[source].name &&
-          entry.verdict().at_ns() < kJudgedThrough.ns) {
-        lines[entry.verdict().property() + " " + entry.verdict().key()].push_back(line_of(entry.verdict()));
-      }
+      if (is_uncalled_for(entry.notice()))
+        throw std::runtime_error("a notice that nothing called for: " + entry.notice().message());
+      if (entry.has_verdict() && entry.source() == cluster_[source].name &&
+          entry.verdict().at_ns() < kJudgedThrough.ns)
+        add_line(entry.verdict(), lines);
     }
     return lines;
   }
 
   void compare() {
-    const Checked checked(config_, {acknowledged_}, {false, kJudgedThrough + kSecond, kSecond});
+    std::vector<HostRecord> records;
+    for (HostId host = 0; host < cluster_.size(); ++host) {
+      if (is_declared(host))
+        records.push_back(
+            {cluster_[host].name, cluster_[host].journal.get(), starts_[host], clients_[host].accepted()});
+      result_.events += clients_[host].accepted().size();
+    }
+    Oracle oracle(config_, std::move(records), kJudgedThrough);
     const auto expect = [&](HostId host, HostId source) {
-      VerdictLines expected;
-      for (const Verdict& verdict : checked.verdicts) {
-        const Property& property = *verdict.property;
-        if (verdict.at >= kJudgedThrough || !property.spec().is_monitored_by(source)) continue;
-        if (!share_of(property.spec(), source).has(verdict.key)) continue;
-        v1::Verdict message;
-        describe_verdict(verdict, message);
-        expected[property.name() + " " + verdict.key].push_back(line_of(message));
-        ++result_.verdicts;
-      }
-      const std::string difference = first_difference(expected, verdicts_at(host, source));
-      if (result_.failure.empty() && !difference.empty()) {
-        result_.failure =
-            fmt::format("of the verdicts of host {} as host {} shows them, {}", source, host, difference);
+      const VerdictLines expected = oracle.verdicts_of(cluster_[source].name);
+      for (const auto& [property, lines] : expected) result_.verdicts += lines.size();
+      if (const std::string difference = first_difference(expected, verdicts_at(host, source));
+          !difference.empty()) {
+        throw std::runtime_error(
+            fmt::format("of the verdicts of host {} as host {} shows them, {}", source, host, difference));
       }
     };
     for (HostId host = 0; host < hosts_; ++host) expect(host, host);
@@ -276,14 +217,15 @@ within = "90ms"
   }
 
   Random random_;
-  HostId hosts_;
+  HostId hosts_;  // the lasting ones. The replica is the next member
   Stamping stamping_;
   bool uses_relay_;
+  ClusterFile file_;
   Config config_;
   VirtualCluster cluster_;
-  std::vector<Client> clients_;
+  std::deque<SimulatedClient> clients_;  // by member, as is the next
+  std::vector<std::vector<DaemonStart>> starts_;
   std::set<HostId> cut_off_;
-  std::string acknowledged_;
   SimulationResult result_;
 };
 

@@ -1,9 +1,12 @@
 // A cluster of real nodes, each with a real journal, in one process and on a simulated clock. One seed
-// decides the file, the events and every fault.
+// decides the file, its edits, the events and every fault.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <string>
+
+#include "simulation/cluster_file.h"
 
 namespace skewmon::internal {
 
@@ -14,6 +17,9 @@ struct SimulationResult {
   uint64_t verdicts = 0;
   uint64_t crashes = 0;
   uint64_t lost_messages = 0;
+  std::array<uint64_t, kEditNames.size()> edits{};  // by Edit
+  uint64_t restarts = 0;                            // for an edit, as is the next
+  uint64_t reloads = 0;
 };
 
 SimulationResult simulate(uint64_t seed);

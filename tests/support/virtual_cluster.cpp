@@ -19,21 +19,32 @@ void timed(Duration& total, Work work) {
 
 }  // namespace
 
-VirtualCluster::VirtualCluster(const Config& config, bool replay, uint64_t seed)
+VirtualCluster::VirtualCluster(bool replay, uint64_t seed)
     : replay_(replay),
       starts_(seed << 20U),
-      members_(config.hosts->size()),
-      network_([](HostId, HostId) { return std::vector{100 * kMicrosecond}; }) {
-  for (HostId host = 0; host < members_.size(); ++host) {
-    members_[host].config = config;
-    lose_journal(host);
-  }
+      network_([](HostId, HostId) { return std::vector{100 * kMicrosecond}; }) {}
+
+VirtualCluster::VirtualCluster(const Config& config, bool replay, uint64_t seed)
+    : VirtualCluster(replay, seed) {
+  for (HostId host = 0; host < config.hosts->size(); ++host) add((*config.hosts)[host].name, config);
+}
+
+HostId VirtualCluster::add(const std::string& name, const Config& config) {
+  const HostId host = by_name_[name] = size();
+  members_.push_back({name, config});
+  lose_journal(host);
+  return host;
+}
+
+HostId VirtualCluster::member_for(const Node& node, HostId peer) const {
+  return by_name_.at((*node.config().hosts)[peer].name);
 }
 
 void VirtualCluster::start(HostId host) {
   Member& member = members_[host];
-  member.node = std::make_unique<Node>(member.config, host, *member.journal,
-                                       NodeOptions{replay_, ++starts_, member.boot, {}}, now(host));
+  member.node =
+      std::make_unique<Node>(member.config, member.config.hosts->host_named(member.name), *member.journal,
+                             NodeOptions{replay_, ++starts_, member.boot, {}}, now(host));
   schedule_step(host, elapsed_);
 }
 
@@ -47,6 +58,11 @@ void VirtualCluster::crash(HostId host) {
   member.journal->roll_back();
   member.replies.clear();
   member.step_at.reset();
+}
+
+void VirtualCluster::stop(HostId host) {
+  with_node(host, [](Node& node) { node.stop(); });
+  crash(host);
 }
 
 void VirtualCluster::lose_journal(HostId host) {
@@ -82,11 +98,14 @@ void VirtualCluster::step(HostId host) {
   member.step_at.reset();
   if (member.is_frozen) return schedule_step(host, elapsed_ + kMillisecond);
   member.node->set_time(now(host));
+  ++member.steps;
   NodeOutput output;
   timed(member.busy, [&] { output = member.node->step(); });
   schedule_step(host, std::max(member.node->next_step(), elapsed_ + kMicrosecond));
-  for (const Outgoing& demand : output.demands) send(host, demand.peer, demand.message, true);
-  for (const Outgoing& supply : output.supplies) send(host, supply.peer, supply.message, false);
+  for (const Outgoing& demand : output.demands)
+    send(host, member_for(*member.node, demand.peer), demand.message, true);
+  for (const Outgoing& supply : output.supplies)
+    send(host, member_for(*member.node, supply.peer), supply.message, false);
   for (const auto& [on_reply, reply] : std::exchange(member.replies, {})) on_reply(reply);
 }
 
@@ -97,8 +116,11 @@ void VirtualCluster::send(HostId from, HostId to, const v1::PeerMessage& message
         members_[to].bytes_received += bytes.size();
         v1::PeerMessage received;
         received.ParseFromString(bytes);
-        if (!is_demand) return node.on_supplies(from, received);
-        if (v1::PeerMessage answer; !node.on_demands(received, answer)) send(to, from, answer, false);
+        if (is_demand) {
+          if (v1::PeerMessage answer; !node.on_demands(received, answer)) send(to, from, answer, false);
+        } else if (const std::optional<HostId> peer = node.config().hosts->find_host(members_[from].name)) {
+          node.on_supplies(*peer, received);
+        }
       });
     });
   }
