@@ -55,7 +55,7 @@ void Ledger::store(const v1::StoredPublished& published) {
 void Ledger::restart(std::optional<Instant> reported) {
   if (last_row_ > 0) journal_.trim_rows(name_);
   last_row_ = 0;
-  absl::erase_if(awaited_, [&](const auto& entry) { return Instant{std::get<2>(entry.first)} <= reported; });
+  absl::erase_if(awaited_, [&](const auto& entry) { return Instant{std::get<2>(entry.first)} < reported; });
   if (unlisted_through_ <= reported) unlisted_ = 0;
   v1::StoredPublished rest;
   for (const auto& [identity, count] : awaited_) {

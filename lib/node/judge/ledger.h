@@ -20,8 +20,8 @@ class Ledger {
   // Writes what has been entered.
   void store();
   void store(const v1::StoredPublished& published);
-  // Call with a new checkpoint. Keeps only what is still to be derived again, which is dated after
-  // `reported`.
+  // Call with a new checkpoint. Keeps only what is still to be derived again, which is dated `reported` or
+  // later: a verdict that holds just after a date has that date.
   void restart(std::optional<Instant> reported);
   void erase();
 
