@@ -19,7 +19,7 @@ Stream::Stream(Journal& journal, VerdictLog& verdicts, const Host& host)
       gaps_(journal, verdicts, host.name),
       state_(load_stored<v1::StoredStream>(journal, name_)),
       skews_(decode(state_.skews()).value_or(SkewHistory(host.skew))) {
-  if (state_.skews().empty() || !highest_stamp()) adopt_skews(SkewHistory(host.skew), std::nullopt);
+  if (state_.skews().empty()) adopt_skews(SkewHistory(host.skew), std::nullopt);
   renumber_actions(host);
   const Journal::Extent extent = journal.extent(name_);
   bytes_ = extent.bytes;
