@@ -47,13 +47,17 @@ void Stream::renumber_actions(const Host& host) {
 }
 
 void Stream::forget_others(Journal& journal, const Hosts& hosts) {
-  std::vector<std::string> gone;
-  journal.for_each("stream/", [&](std::string_view name, std::string_view) {
-    if (!hosts.find_host(name)) gone.emplace_back(name);
+  std::vector<std::pair<std::string, v1::StoredStream>> gone;
+  journal.for_each("stream/", [&](std::string_view name, std::string_view bytes) {
+    if (!hosts.find_host(name)) gone.emplace_back(name, parse_stored<v1::StoredStream>(journal, bytes));
   });
-  for (const std::string& name : gone) {
+  for (auto& [name, state] : gone) {
     journal.trim_rows("stream/" + name);
-    for (const char* prefix : {"stream/", "actions/"}) journal.erase(prefix + name);
+    journal.erase("actions/" + name);
+    if (state.trimmed() == state.position()) continue;
+    state.set_trimmed(state.position());
+    state.set_trimmed_ns(state.watermark_ns() + 1);
+    journal.put("stream/" + name, state.SerializeAsString());
   }
 }
 

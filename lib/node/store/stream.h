@@ -55,7 +55,8 @@ class Stream : public StreamLog {
   // Batches that were just appended are read from memory, until this is called.
   void drop_cache() { cache_.clear(); }
 
-  // Removes from the journal the streams of hosts that are no longer declared. Their gaps stay.
+  // Removes from the journal the events of hosts that are no longer declared. Their gaps stay, and so do
+  // their positions, or one that came back would be asked for the same events again.
   static void forget_others(Journal& journal, const Hosts& hosts);
 
  private:
