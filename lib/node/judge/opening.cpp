@@ -53,6 +53,16 @@ std::optional<Instant> judged_at_most_through(const JudgeContext& context, const
   return header.has_swept_ns() ? std::max(through, std::optional(Instant{header.swept_ns()})) : through;
 }
 
+// A crash loses watermarks that gave no verdict, so any event of the journal may have had a run.
+std::optional<Instant> last_journalled_stamp(const JudgeContext& context, const Property& property) {
+  std::optional<Instant> last;
+  for (const HostId host : property.listened()) {
+    const v1::StoredStream& stream = context.streams[host]->state();
+    if (stream.has_last_stamp_ns()) last = std::max(last, std::optional(Instant{stream.last_stamp_ns()}));
+  }
+  return last;
+}
+
 void remember_former_settings(const stored::Checkpoint& header, Instant until, Sweep& sweep) {
   FormerSettings former = sweep.state().former.value_or(FormerSettings{});
   former.until = until;
@@ -103,7 +113,8 @@ std::optional<OpenedSweep> resume_sweep(const JudgeContext& context, const Prope
                         header.settings().max_states() == property->spec().max_states;
   const std::optional<Instant> judged = judged_at_most_through(context, header);
   connect_inputs(context, *property, header, judged, opened);
-  if (!opened.is_as_stored && judged) remember_former_settings(header, *judged, *opened.sweep);
+  const std::optional<Instant> until = std::max(judged, last_journalled_stamp(context, *property));
+  if (!opened.is_as_stored && until) remember_former_settings(header, *until, *opened.sweep);
   return opened;
 } catch (const DamagedState& error) {
   context.journal.damaged(error.what());
