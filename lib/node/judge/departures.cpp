@@ -55,11 +55,12 @@ void move_events(Journal& journal, const ActionNumbers& numbers, stored::Checkpo
   }
 }
 
-// The host has vouched for nothing from its watermark to where the others, or this clock, have got.
+// The host has vouched for nothing from its watermark to where the others, or this clock, have got. Even if
+// that is no further, it could have changed the runs that are open.
 void note_absence(const stored::Checkpoint::Input& input, std::optional<Instant> present,
                   stored::Checkpoint& header) {
   const std::optional<SkewHistory> skews = decode(input.skews());
-  if (!skews || !present || (input.has_watermark_ns() && input.watermark_ns() >= present->ns)) return;
+  if (!skews || !present) return;
   auto& absences = *header.mutable_absences();
   stored::Checkpoint::Absence& absence = *absences.Add();
   absence.set_host(input.host());
