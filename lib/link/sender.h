@@ -19,7 +19,7 @@ class Sender {
   bool supply(StreamLog& log, bool eager, v1::Supply& out);
 
   [[nodiscard]] bool has_more(const StreamLog& log) const {
-    return scanned_ < log.state().position() && in_flight_bytes_ < kWindow;
+    return log.state().has_start_ns() && scanned_ < log.state().position() && in_flight_bytes_ < kWindow;
   }
   // The watermark that the consumer waits for.
   [[nodiscard]] std::optional<Instant> wanted() const { return wanted_; }
