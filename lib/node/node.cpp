@@ -5,6 +5,7 @@
 #include "base/limits.h"
 #include "base/text.h"
 #include "base/version.h"
+#include "node/ingest/clock_watch.h"
 #include "node/judge/departures.h"
 #include "node/judge/migration.h"
 #include "node/peers/agreement.h"
@@ -158,8 +159,11 @@ void Node::set_time(Now now) {
 
 void Node::end_step(Now now) {
   const Duration took = now.steady - now_.steady;
+  // Short of a freeze, only a step that took a push makes the watermark wait for clients. Else a daemon that
+  // is always busy judging would never move it.
+  if (took <= std::max(config_.daemon.max_delay, ClockWatch::kLeastFreeze))
+    next_step_ = std::max(next_step_, now.steady);
   set_time(now);
-  // Else a daemon that is always busy judging would never move its watermark.
   if (std::exchange(has_taken_push_, false)) intake_.yield_after(took);
 }
 

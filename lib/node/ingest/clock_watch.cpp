@@ -6,7 +6,6 @@ namespace {
 // After an outage, long enough for waiting clients to reconnect and deliver.
 constexpr Duration kRecovery = 500 * kMillisecond;
 constexpr Duration kBusyHold = 20 * kMillisecond;
-constexpr Duration kLeastFreeze = 100 * kMillisecond;
 
 }  // namespace
 

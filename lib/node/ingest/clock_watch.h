@@ -13,6 +13,7 @@ class ClockWatch {
  public:
   // Below this, a change between the two clocks may be noise in reading them.
   static constexpr Duration kLeastStep = kMillisecond;
+  static constexpr Duration kLeastFreeze = 100 * kMillisecond;
 
   ClockWatch(PendingGaps& gaps, Duration skew, Now now)
       : gaps_(gaps), skew_(skew), now_(now), clock_(now.wall) {}
