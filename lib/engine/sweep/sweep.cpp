@@ -69,14 +69,23 @@ Duration Sweep::largest_skew(Instant date, Duration back) const {
 void Sweep::start(Instant origin, Beginning beginning) {
   state_.origin = origin;
   state_.beginning = beginning;
-  is_per_key_ ? begin_expected_keys(origin, beginning) : only_run_.begin(origin, beginning, true, context_);
+  if (!is_per_key_) return only_run_.begin(origin, beginning, true, context_);
+  // Keys may have changed hands while the origin was unknown.
+  const std::vector<KeyShares::Period>& periods = state_.shares.periods();
+  for (size_t index = 0; index < periods.size(); ++index) {
+    if (index + 1 < periods.size() && periods[index + 1].from <= origin) continue;
+    const auto& [share, from] = periods[index];
+    from > origin ? begin_expected_keys(share, *from, Beginning::kMidStream)
+                  : begin_expected_keys(share, origin, beginning);
+  }
 }
 
-void Sweep::begin_expected_keys(Instant date, Beginning beginning) {
+void Sweep::begin_expected_keys(Share share, Instant date, Beginning beginning) {
   // With no clock running at the start, an expected key has nothing to miss.
   if (!property_->times_its_start()) return;
   for (const std::string& key : property_->spec().expected_keys) {
-    if (!state_.shares.current().has(key) || keys_.find(key) != nullptr) continue;
+    if (!share.has(key) || keys_.find(key) != nullptr) continue;
+    if (!state_.shares.current().has(key)) lost_keys_.push_back(key);
     KeyTable::Entry& entry = keys_.add(key, context_.budget);
     keys_.run(entry).begin(date, beginning, true, context_);
     keys_.schedule(entry);
@@ -91,7 +100,7 @@ void Sweep::change_share(Share share, Instant from) {
       if (!share.has(entry->key())) lost_keys_.emplace_back(entry->key());
     }
   }
-  if (state_.origin) begin_expected_keys(std::max(from, *state_.origin), Beginning::kMidStream);
+  if (state_.origin) begin_expected_keys(share, std::max(from, *state_.origin), Beginning::kMidStream);
 }
 
 void Sweep::restore_run(std::string_view key, absl::FunctionRef<void(Run&, const RunContext&)> fill) {

@@ -141,7 +141,7 @@ class Sweep {
   bool catch_up(Moment until, std::vector<Verdict>& verdicts, size_t most);
   bool deliver(const Event& event, std::string_view key, Instant next_event, std::vector<Verdict>& verdicts);
   KeyTable::Entry* open_key(const Event& event, std::string_view key);
-  void begin_expected_keys(Instant date, Beginning beginning);
+  void begin_expected_keys(Share share, Instant date, Beginning beginning);
   bool conclude(Errand errand, bool is_done, std::vector<Verdict>& verdicts);
   void note_held(const KeyTable::Entry* entry, const Run& run);
   void collect(std::string_view key, std::vector<Verdict>& verdicts);
