@@ -92,11 +92,11 @@ bool JudgedProperty::has_handed_over() const {
 }
 
 bool JudgedProperty::work(Budget& budget) {
+  if (!sweep_->origin() && !is_save_due_) start_if_origin_is_known();
   if (is_save_due_) {
     save(budget);
     return false;
   }
-  if (!sweep_->origin()) start_if_origin_is_known();
   caveats_.announce_late_starts();
   const bool is_done = sweep_->advance(found_, SIZE_MAX, budget);
   publish();
@@ -117,6 +117,8 @@ void JudgedProperty::start_if_origin_is_known() {
     if (start) earliest = std::min(earliest.value_or(kLastInstant), heard.skews.interval(*start).earliest);
   }
   sweep_->start(context_.origin.value_or(earliest.value_or(Instant{})), Beginning::kClean);
+  // After a crash, a file with other hosts would give another origin.
+  is_save_due_ = true;
 }
 
 void JudgedProperty::publish() {
