@@ -74,7 +74,7 @@ void VirtualCluster::lose_journal(HostId host) {
 void VirtualCluster::with_node(HostId host, const std::function<void(Node&)>& action) {
   Member& member = members_[host];
   if (!member.node || member.is_frozen) return;
-  member.node->set_time(now(host));
+  if (elapsed_ >= member.stepping_until) member.node->set_time(now(host));
   timed(member.busy, [&] { action(*member.node); });
   schedule_step(host, elapsed_ + kStepDelay);
 }
@@ -85,6 +85,7 @@ void VirtualCluster::request(HostId host, const v1::Request& request, const OnRe
 }
 
 void VirtualCluster::schedule_step(HostId host, Duration at) {
+  at = std::max(at, members_[host].stepping_until);
   std::optional<Duration>& planned = members_[host].step_at;
   if (planned && *planned <= at) return;
   planned = at;
@@ -101,6 +102,12 @@ void VirtualCluster::step(HostId host) {
   ++member.steps;
   NodeOutput output;
   timed(member.busy, [&] { output = member.node->step(); });
+  if (member.step_time > Duration{} && member.node->next_step() <= elapsed_) {
+    member.stepping_until = elapsed_ + member.step_time;
+    after(member.step_time, [this, host] {
+      if (members_[host].node) members_[host].node->end_step(now(host));
+    });
+  }
   schedule_step(host, std::max(member.node->next_step(), elapsed_ + kMicrosecond));
   for (const Outgoing& demand : output.demands)
     send(host, member_for(*member.node, demand.peer), demand.message, true);

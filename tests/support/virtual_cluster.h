@@ -29,6 +29,8 @@ class VirtualCluster {
     std::string boot = "first boot";
     bool is_frozen = false;
     uint64_t bytes_received = 0;
+    Duration step_time;  // of a step that leaves work for the next
+    Duration stepping_until;
     uint64_t steps = 0;
     Duration busy;  // real time spent in the node
     std::vector<std::pair<OnReply, v1::Reply>> replies;
