@@ -15,6 +15,9 @@ namespace {
 constexpr Instant kJudgedThrough = VirtualCluster::kEpoch + kTroubledTime + 100 * kMillisecond;
 // For an edit to reach every daemon.
 constexpr Duration kLongestRollOut = 250 * kMillisecond;
+// From one start to the next. Any sooner, a daemon's reserved watermark lies ahead, and it suspects its
+// clock.
+constexpr Duration kQuickestRestart = 10 * kMillisecond;
 
 class Simulation {
  public:
@@ -104,6 +107,8 @@ class Simulation {
   void start(HostId host) {
     VirtualCluster::Member& member = cluster_[host];
     if (member.node || !is_declared(host)) return;
+    if (!starts_[host].empty() && cluster_.now(host).wall < starts_[host].back().date + kQuickestRestart)
+      return cluster_.after(kMillisecond, [this, host] { start(host); });
     member.config = config_;
     cluster_.start(host);
     starts_[host].push_back({cluster_.now(host).wall,

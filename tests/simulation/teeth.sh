@@ -11,7 +11,7 @@ cmake -S . -B build -DCMAKE_BUILD_TYPE=None >/dev/null
 
 simulate() {
   cmake --build build --parallel "$(nproc)" --target simulate >/dev/null || exit 2
-  build/tests/simulate 1 24 >result
+  build/tests/simulate 1 48 >result
 }
 
 # without WHAT FILE SED_EXPRESSION
@@ -35,6 +35,11 @@ echo "unchanged: $(tail -n 1 result)"
 without "dropping repeated batches" lib/link/receiver.cpp 's/if (batch.number() > position)/if (true)/'
 without "resending lost batches" lib/link/receiver.cpp '/if (batch.after() > position)/d'
 without "recognising a client's retry" lib/node/ingest/sessions.cpp 's/if (push.session().empty()) return take/return take/'
-without "skipping verdicts already published" lib/node/judge/monitors.cpp 's/if (++ordinal <= .*continue;/++ordinal;/'
+without "the ledger of published verdicts" lib/node/judge/judged_property.cpp '/^  ledger_.store();/d'
+without "carrying the ledger over a checkpoint" lib/node/judge/ledger.cpp '/^  store(rest);/d'
+without "sending skews to peers" lib/link/sender.cpp '/out.mutable_skews()/d'
+without "keeping the skew of earlier events" lib/node/node.cpp 's/intake_.highest_stamp())/std::nullopt)/'
+without "dating a replica's events after it joined" lib/node/judge/opening.cpp '/input.joined = judged;/d'
+without "renumbering the actions of a stream" lib/node/store/stream.cpp '/^  renumber_actions(host);/d'
 without "committing the journal" lib/node/node.cpp '/^  journal_.commit();/d'
 without "writing batches to the journal" lib/node/store/stream.cpp '/journal_.put_row(name_, row, bytes);/d'
