@@ -13,7 +13,7 @@ namespace {
 // An event has the skew of the daemon that accepted it, unless an earlier daemon had accepted one stamped as
 // late.
 SkewHistory checked_skews(const HostRecord& record) {
-  const SkewHistory skews =
+  SkewHistory skews =
       decode(load_stored<v1::StoredStream>(*record.journal, "stream/" + record.name).skews()).value();
   std::vector<Instant> highest(record.starts.size(), kFirstInstant);  // by start, of the stamps so far
   size_t start = 0;
