@@ -35,6 +35,12 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.host }} delays verdicts by more than 30 s. Check its load and its link."
+      - alert: SkewmonPropertyBehind
+        expr: skewmon_property_behind_seconds > 30
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.property }} has more work than its daemon can do. Lower its `max_states`, or split it."
       - alert: SkewmonSkewExceeded
         expr: max_over_time(skewmon_clock_suspect[5m]) == 1
         labels: {severity: critical}

@@ -47,6 +47,8 @@ tests:
       - {series: 'skewmon_refused_events_total{instance="a"}', values: 0+1x5}
       - {series: 'skewmon_refused_events_total{instance="b"}', values: 7+0x5}
       - {series: 'skewmon_unmonitored_events_total{instance="a",property="p",reason="no_key"}', values: 0+1x5}
+      - {series: 'skewmon_property_behind_seconds{instance="a",property="heavy"}', values: 40+10x5}
+      - {series: 'skewmon_property_behind_seconds{instance="b",property="heavy"}', values: 0 40 0 40 0 40}
       - {series: 'skewmon_backlog_limit_bytes{instance="a"}', values: 100+0x5}
       - {series: 'skewmon_backlog_bytes{instance="a",host="full"}', values: 90+0x5}
       - {series: 'skewmon_backlog_bytes{instance="a",host="roomy"}', values: 70+0x5}
@@ -59,4 +61,5 @@ tests:
           - {labels: '{alertname="SkewmonSkewExceeded",instance="a",host="drifting"}', value: 1}
           - {labels: '{alertname="SkewmonEventsRefused",instance="a"}', value: 1}
           - {labels: '{alertname="SkewmonEventsUnmonitored",instance="a"}', value: 1}
+          - {labels: '{alertname="SkewmonPropertyBehind",instance="a"}', value: 1}
           - {labels: '{alertname="SkewmonBacklogFilling",instance="a",host="full"}', value: 1}

@@ -33,6 +33,7 @@ void write_state(const SweepState& state, stored::Checkpoint& out) {
     if (period.from) share.set_from_ns(period.from->ns);
   }
   out.set_first_needed_share(static_cast<uint32_t>(state.shares.first_needed()));
+  if (const std::optional<Instant> released = state.shares.released()) out.set_released_ns(released->ns);
   if (!state.former || state.former->until < state.swept) return;
   stored::Checkpoint::Settings& former = *out.mutable_former_settings();
   former.set_max_keys(state.former->max_keys);

@@ -107,6 +107,7 @@ void Node::store_identity(const std::string& running_in_boot) {
 }
 
 void Node::follow_config() {
+  envelope_.configure(config_, judge_.keys_taken_up());
   suppliers_.configure(config_, judge_);
   std::map<HostId, SilenceWatch::Need> needs;
   const std::vector<HostId>& collected = config_.deployments[self_].collect;
@@ -129,7 +130,6 @@ void Node::reload(Config config) {
   config.hosts = config_.hosts;
   config_ = std::move(config);
   verdicts_.set_keep(config_.daemon.keep_verdicts);
-  envelope_.configure(config_);
   intake_.configure(config_);
   intake_.seal(false, std::nullopt);
   judge_.configure(config_.properties, live_clock());
@@ -278,6 +278,7 @@ NodeOutput Node::step(std::optional<Instant> until) {
   }
   consumers_.lower_wanted(wanted_);
   intake_.seal(is_heartbeat, wanted_[self_]);
+  judge_.release_keys(envelope_.sharing_alike());
   const Judge::Progress progress = judge_.advance();
   if (progress.has_new_interests) follow_config();
   if (progress.has_checkpointed || is_heartbeat || is_trimming_ || is_crowded()) trim_streams();

@@ -109,6 +109,18 @@ TEST_P(EditedByRestart, AReplyOfARemovedActionStillAnswers) {
   expect_outcomes({"b false@41 absent:spare", "c false@52 absent:spare", "later false@531"});
 }
 
+TEST_P(EditedByRestart, AnEventOfARemovedActionThatWasNeverDeliveredIsAGap) {
+  begin(keyed_response() + host_text("spare", R"("reply", "request")"));
+  close_through(5);
+  load(keyed_response() + host_text("spare", R"("request")"));
+  for (const char* host : {"api", "worker"}) apply(host, GetParam());
+  emit("api", "request", "k", 500);
+  emit("spare", "reply", "k", 510);
+  apply("spare", GetParam());
+  close_through(600);
+  expect_outcomes({"k false@531 refused:spare"});
+}
+
 TEST_P(EditedByRestart, ALockThatARemovedHostHoldsStillExcludes) {
   const std::string file = "time_unit = \"ms\"\norigin = 0\n" + host_text("api", R"("lock", "unlock")") +
                            host_text("worker", R"("lock", "unlock")") + R"([[property]]

@@ -62,7 +62,6 @@ TEST_P(Handover, FromThreeMonitorsToTwo) {
   EXPECT_EQ(status("zed").properties_size(), 0);
 }
 
-// Daemons that are edited at one time agree on the date by their clocks, whatever each has received.
 TEST_F(Daemons, NoKeyFallsBetweenTwoMonitorsWhileEventsAreOnTheirWay) {
   const auto file = [](const char* monitors) {
     return parse_config(replaced(split_among(monitors), "origin = 0", ""), "f.toml");
@@ -85,6 +84,33 @@ TEST_F(Daemons, NoKeyFallsBetweenTwoMonitorsWhileEventsAreOnTheirWay) {
     for (const std::string& line : alarms(host)) reported.insert(line.substr(0, line.find(' ')));
   }
   EXPECT_EQ(reported, unanswered);
+}
+
+// The two share no link but for the handover, as neither has an action.
+TEST_F(Daemons, NorWhileOneIsReloadedLongAfterTheOther) {
+  const auto file = [](const char* monitor) {
+    return parse_config(replaced(split_among(monitor) + host_text("zulu"), "origin = 0", ""), "f.toml");
+  };
+  constexpr HostId kZed = 2;
+  constexpr HostId kZulu = 3;
+  Lines keys;
+  const auto ask = [&] {
+    for (int count = 0; count < 10; ++count)
+      emit(kApi, "request", keys.emplace_back(fmt::format("k{}", keys.size())));
+    pass(kSecond);
+  };
+  begin(file(R"("zed", "zulu")"));
+  for (const HostId host : {kZed, kApi, kWorker}) reload(host, file(R"("zulu")"));
+  pass(kSecond);
+  ask();
+  reload(kZulu, file(R"("zulu")"));
+  pass(kSecond);
+  ask();
+  Lines reported = alarms(kZed);
+  EXPECT_THAT(reported, testing::Not(testing::IsEmpty()));
+  for (const std::string& key : alarms(kZulu)) reported.push_back(key);
+  EXPECT_THAT(reported, testing::UnorderedElementsAreArray(keys));
+  EXPECT_EQ(status(kZed).properties_size(), 0);
 }
 
 class ExpectedHandover : public EditedInAnyWay {

@@ -1,8 +1,10 @@
 """The journal on a real disk."""
+import contextlib
 import resource
 import shutil
 import sqlite3
 import subprocess
+import sys
 
 from harness import PATIENCE, RESPONSE, ROOT, SKEWMON, ClusterTest, as_lines, host, skewmon, summary, wait_until
 
@@ -57,11 +59,18 @@ class Journal(ClusterTest):
         for damaged in (sound.replace(b"key-", b"kez-"), sound[:len(sound) // 2], b"x" * len(sound)):
             path.write_bytes(damaged)
             self.assertIn("is damaged", self.refusal_to_start(daemon))
-        path.write_bytes(sound)
-        database = sqlite3.connect(path)
-        database.execute("PRAGMA user_version = 99")
-        database.close()
+
+    def test_a_later_format_is_refused_untouched(self):
+        daemon = self.alone("1h")
+        daemon.feed(requests(0, 100))
+        daemon.stop()
+        # As a later release leaves it when it is killed: the WAL has the last word.
+        subprocess.run([sys.executable, "-c", "import os, sqlite3, sys; database = sqlite3.connect(sys.argv[1]);"
+                        "database.execute('PRAGMA user_version = 99'); os._exit(0)", daemon.dir / "journal.db"], check=True)
+        files = [daemon.dir / "journal.db", daemon.dir / "journal.db-wal"]
+        before = [file.read_bytes() for file in files]
         self.assertIn("has format 99", self.refusal_to_start(daemon))
+        self.assertEqual([file.read_bytes() for file in files], before)
 
     def test_a_daemon_whose_directory_is_deleted_says_so_and_stops(self):
         daemon = self.alone()
@@ -69,6 +78,14 @@ class Journal(ClusterTest):
         shutil.rmtree(daemon.dir)
         self.assertEqual(daemon.process.wait(PATIENCE), 1)
         self.assertIn("was deleted or moved", daemon.log())
+
+    def test_a_format_1_journal_is_left_alone_by_a_start_that_fails(self):
+        (self.folder / "api").mkdir()
+        path = shutil.copy(FIXTURES / "journal-1.db", self.folder / "api" / "journal.db")
+        done = skewmon("run", "--config", FIXTURES / "journal-1.toml", "--dir", self.folder / "api", codes=[2])
+        self.assertIn("was made with --replay", done.stderr)
+        with contextlib.closing(sqlite3.connect(path)) as database:
+            self.assertEqual(database.execute("PRAGMA user_version").fetchone(), (1,))
 
     def test_a_journal_of_format_1_opens_whole(self):
         """tests/fixtures/README.md says what is in it."""

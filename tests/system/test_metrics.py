@@ -7,7 +7,7 @@ import unittest
 import urllib.error
 import urllib.request
 
-from harness import PATIENCE, RESPONSE, ROOT, ClusterTest, api_and_worker, free_port, host, wait_until
+from harness import PATIENCE, RESPONSE, ROOT, ClusterTest, api_and_worker, free_port, host, skewmon, wait_until
 
 RULES = ROOT / "deploy" / "prometheus"
 
@@ -64,6 +64,24 @@ class MetricsTest(ClusterTest):
         self.cluster(api_and_worker(http=self.http), ["api", "worker"])
         wait_until(lambda: 'clock_offset_seconds{host="worker",bound="most"}' in self.metrics()
                    and 'frontier_lag_seconds{host="worker"}' in self.metrics(), "a round trip and a watermark")
+
+    def test_a_property_that_falls_behind_says_so(self):
+        """Five hosts each have five events open at any time, which is minutes of work."""
+        names = [f"h{number}" for number in range(5)]
+        edges = ", ".join(f'{{ from = "{was}", on = "{now}/lead", reset = ["x"], to = "{now}" }}'
+                          for was in names for now in names if now != was)
+        deadlines = ", ".join(f'{{ from = "{name}", after = "x > 1s", to = "violated" }}' for name in names)
+        hosts = "".join(host(name, ["lead"], "1ms", **({"http": self.http} if name == "h0" else {})) for name in names)
+        daemons = self.cluster(f'time_unit = "us"\n{hosts}[[property]]\nname = "p"\nmonitors = ["h0"]\nclocks = ["x"]\n'
+                               f'initial = "h0"\naccepting = ["*"]\nedges = [{edges}, {deadlines}]\n', names, "--replay")
+        for place, daemon in enumerate(daemons):
+            daemon.feed({"action": "lead", "time": 80 * number} for number in range(place, 100_000, 5))
+        wait_until(lambda: self.metrics()['property_behind_seconds{property="p"}'] > 1, "the metric")
+        self.assertIn("BEHIND by", skewmon("status", "--dir", daemons[0].dir).stdout)
+        judged = daemons[0].status()["properties"][0]["events"]
+        wait_until(lambda: daemons[0].status()["properties"][0]["events"] > judged, "more to be judged")
+        self.assertGreater(int(daemons[0].status()["properties"][0]["behind_ns"]), 10**9)
+        self.assertEqual(daemons[0].stop(), 0)
 
     def test_values(self):
         self.replay()

@@ -11,6 +11,8 @@ constexpr size_t kMostPeriods = 16;
 
 void KeyShares::change(Share share, Instant from) {
   periods_.push_back({share, std::max(std::optional(from), periods_.back().from)});
+  released_.reset();
+  if (share == Share{}) release(std::nullopt);
   // Forgetting what was watched long ago only adds caveats.
   for (; periods_.size() > kMostPeriods && first_needed_ > 1; --first_needed_) {
     periods_.erase(periods_.begin() + 1);
@@ -20,7 +22,7 @@ void KeyShares::change(Share share, Instant from) {
 
 bool KeyShares::watches(std::string_view key, Interval interval) const {
   for (size_t index = first_needed_; index < periods_.size(); ++index) {
-    const bool has_ended = index + 1 < periods_.size() && periods_[index + 1].from < interval.earliest;
+    const bool has_ended = index + 1 < periods_.size() && released_ && *released_ < interval.earliest;
     if (periods_[index].from <= interval.latest && !has_ended && periods_[index].share.has(key)) return true;
   }
   return false;

@@ -1,5 +1,6 @@
-// Which keys of a `split` property this daemon watches, and has watched. When `monitors` changes, it finishes
-// the runs of the keys that it loses, and takes up those that it gains mid-stream.
+// Which keys of a `split` property this daemon watches, and has watched. When `monitors` changes, it takes up
+// the keys that it gains mid-stream. Those that it loses it goes on watching until their new daemons do, and
+// then it finishes their runs.
 #pragma once
 
 #include <optional>
@@ -25,7 +26,6 @@ struct Share {
 
 class KeyShares {
  public:
-  // It lasts until the next one starts.
   struct Period {
     Share share;
     std::optional<Instant> from;  // empty for the first
@@ -33,8 +33,8 @@ class KeyShares {
 
   explicit KeyShares(Share share) : periods_{{share, std::nullopt}} {}
   // Those from `first_needed` on may still have runs or events.
-  KeyShares(std::vector<Period> periods, size_t first_needed)
-      : periods_(std::move(periods)), first_needed_(first_needed) {}
+  KeyShares(std::vector<Period> periods, size_t first_needed, std::optional<Instant> released)
+      : periods_(std::move(periods)), first_needed_(first_needed), released_(released) {}
 
   [[nodiscard]] const std::vector<Period>& periods() const { return periods_; }
   [[nodiscard]] size_t first_needed() const { return first_needed_; }
@@ -42,7 +42,13 @@ class KeyShares {
   [[nodiscard]] bool has_changed() const { return periods_.size() > 1; }
   [[nodiscard]] bool is_handing_over() const { return first_needed_ + 1 < periods_.size(); }
 
+  // After this date, an event opens no run of a lost key. Empty until release().
+  [[nodiscard]] std::optional<Instant> released() const { return released_; }
+  [[nodiscard]] bool awaits_release() const { return is_handing_over() && !released_; }
+
   void change(Share share, Instant from);
+  // The other daemons watch the lost keys from this date on or, without one, always have.
+  void release(std::optional<Instant> taken_up) { released_ = std::max(taken_up, periods_.back().from); }
   // Call once no run of a lost key is left, and no event can open one.
   void end_handover() { first_needed_ = periods_.size() - 1; }
 
@@ -60,6 +66,7 @@ class KeyShares {
  private:
   std::vector<Period> periods_;
   size_t first_needed_ = 0;
+  std::optional<Instant> released_;
 };
 
 }  // namespace skewmon::internal

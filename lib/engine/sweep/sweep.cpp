@@ -72,8 +72,9 @@ void Sweep::start(Instant origin, Beginning beginning) {
   if (!is_per_key_) return only_run_.begin(origin, beginning, true, context_);
   // Keys may have changed hands while the origin was unknown.
   const std::vector<KeyShares::Period>& periods = state_.shares.periods();
-  for (size_t index = 0; index < periods.size(); ++index) {
-    if (index + 1 < periods.size() && periods[index + 1].from <= origin) continue;
+  const std::optional<Instant> released = state_.shares.released();
+  for (size_t index = state_.shares.first_needed(); index < periods.size(); ++index) {
+    if (index + 1 < periods.size() && released && *released <= origin) continue;
     const auto& [share, from] = periods[index];
     from > origin ? begin_expected_keys(share, *from, Beginning::kMidStream)
                   : begin_expected_keys(share, origin, beginning);
@@ -148,7 +149,7 @@ bool Sweep::advance(std::vector<Verdict>& verdicts, size_t most, Budget& budget)
   }
   state_.swept = std::max(state_.swept, std::optional(swept));
   if (!is_done) return false;
-  if (state_.shares.is_handing_over()) end_handover_if_done();
+  if (state_.shares.is_handing_over() && state_.shares.released()) end_handover_if_done();
   if (!is_per_key_ && only_run_.is_finished()) {
     state_.is_finished = true;
     for (Input& input : inputs_) input.queue = {};
@@ -300,13 +301,14 @@ void Sweep::collect(std::string_view key, std::vector<Verdict>& verdicts) {
 
 // True for the run of a lost key once nothing in it is older than what the key's new daemon has seen.
 bool Sweep::is_handed_over(std::string_view key, const Run& run, Moment moment) const {
-  if (state_.shares.current().has(key) || run.held_from()) return false;
+  const std::optional<Instant> released = state_.shares.released();
+  if (!released || state_.shares.current().has(key) || run.held_from()) return false;
   const Instant date = moment.instant();
   const Round& round = run.parts().rounds.current();
   const Memory& memory = property_->memory();
-  return run.is_finished() || (round.verdict == VerdictKind::kPending &&
-                               memory.horizon(round.since, date, largest_skew(date, memory.longest_bound())) >
-                                   state_.shares.periods().back().from);
+  return run.is_finished() ||
+         (round.verdict == VerdictKind::kPending &&
+          memory.horizon(round.since, date, largest_skew(date, memory.longest_bound())) > released);
 }
 
 void Sweep::end_handover_if_done() {
@@ -319,7 +321,7 @@ void Sweep::end_handover_if_done() {
     return true;
   };
   while (!lost_keys_.empty() && is_gone(lost_keys_.back())) lost_keys_.pop_back();
-  if (lost_keys_.empty() && state_.swept >= state_.shares.periods().back().from) state_.shares.end_handover();
+  if (lost_keys_.empty() && state_.swept >= state_.shares.released()) state_.shares.end_handover();
 }
 
 std::optional<Instant> Sweep::reported_through() const {

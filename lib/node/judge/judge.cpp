@@ -1,8 +1,6 @@
 #include "node/judge/judge.h"
 
 #include <algorithm>
-#include <map>
-#include <set>
 
 namespace skewmon::internal {
 namespace {
@@ -115,6 +113,35 @@ std::vector<std::optional<Instant>> Judge::wanted_watermarks(std::optional<Insta
     }
   }
   return wanted;
+}
+
+std::set<HostId> Judge::successors() const {
+  std::set<HostId> hosts;
+  for (const std::unique_ptr<JudgedProperty>& judged : properties_) {
+    for (const HostId host : judged->successors()) hosts.insert(host);
+  }
+  return hosts;
+}
+
+void Judge::release_keys(const KeysTakenUp& peers) {
+  for (const std::unique_ptr<JudgedProperty>& judged : properties_) {
+    if (!judged->sweep().state().shares.awaits_release()) continue;
+    bool have_all = true;
+    std::optional<Instant> last;
+    for (const HostId host : judged->successors()) {
+      const auto peer = peers.find((*context_.hosts)[host].name);
+      have_all &= peer != peers.end();
+      if (peer != peers.end()) last = std::max(last, peer->second);
+    }
+    if (have_all) judged->release_keys(last);
+  }
+}
+
+std::optional<Instant> Judge::keys_taken_up() const {
+  std::optional<Instant> last;
+  for (const std::unique_ptr<JudgedProperty>& judged : properties_)
+    last = std::max(last, judged->keys_taken_up());
+  return last;
 }
 
 bool Judge::is_reported_through(Instant date) const {

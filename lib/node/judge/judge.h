@@ -2,9 +2,15 @@
 // one holds up neither the others nor the daemon.
 #pragma once
 
+#include <map>
+#include <set>
+
 #include "node/judge/feeder.h"
 
 namespace skewmon::internal {
+
+// By the name of a host, the last date from which its daemon has taken up keys mid-stream.
+using KeysTakenUp = std::map<std::string, std::optional<Instant>>;
 
 class Judge {
  public:
@@ -33,6 +39,11 @@ class Judge {
   void add_interests(HostId host, v1::Demand& demand) const;
   // By host, the next watermark that would let a property do more, or be reported through `until`.
   [[nodiscard]] std::vector<std::optional<Instant>> wanted_watermarks(std::optional<Instant> until) const;
+
+  // As the methods of JudgedProperty, over all. `peers` are those known to share out keys by the same file.
+  [[nodiscard]] std::set<HostId> successors() const;
+  void release_keys(const KeysTakenUp& peers);
+  [[nodiscard]] std::optional<Instant> keys_taken_up() const;
 
   [[nodiscard]] bool is_reported_through(Instant date) const;
   void describe(v1::Status& status) const;

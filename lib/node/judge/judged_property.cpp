@@ -86,6 +86,25 @@ uint64_t JudgedProperty::saved_row(size_t input) const {
   return header.finished() ? streams_[input]->last_row() : header.inputs(static_cast<int>(input)).row();
 }
 
+std::vector<HostId> JudgedProperty::successors() const {
+  if (!sweep_->state().shares.awaits_release()) return {};
+  std::vector<HostId> hosts = property_->spec().monitors;
+  std::erase(hosts, context_.self);
+  return hosts;
+}
+
+void JudgedProperty::release_keys(std::optional<Instant> taken_up) {
+  sweep_->state().shares.release(taken_up);
+  // Events of the lost keys will stop coming, so a restart must not go on opening runs for them.
+  is_save_due_ = true;
+}
+
+std::optional<Instant> JudgedProperty::keys_taken_up() const {
+  const SweepState& state = sweep_->state();
+  const bool began_late = property_->spec().per_key && state.beginning == Beginning::kMidStream;
+  return std::max(state.shares.periods().back().from, began_late ? state.origin : std::nullopt);
+}
+
 bool JudgedProperty::has_handed_over() const {
   const KeyShares& shares = sweep_->state().shares;
   return shares.current() == Share::none() && !shares.is_handing_over();

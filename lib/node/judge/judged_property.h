@@ -32,7 +32,14 @@ class JudgedProperty {
   void note_read(uint64_t bytes) { unsaved_bytes_ += bytes; }
   // While it is, the sweep must be left alone.
   [[nodiscard]] bool is_saving() const { return is_save_due_; }
+
+  // The daemons that are to take up keys which this one still watches for them.
+  [[nodiscard]] std::vector<HostId> successors() const;
+  // Call once they all have, by that date.
+  void release_keys(std::optional<Instant> taken_up);
   [[nodiscard]] bool has_handed_over() const;
+  // The last date from which this daemon has taken up keys mid-stream.
+  [[nodiscard]] std::optional<Instant> keys_taken_up() const;
 
   // Judges and publishes, or goes on with a checkpoint. False when the budget ran out first.
   bool work(Budget& budget);

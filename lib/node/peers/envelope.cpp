@@ -17,13 +17,17 @@ Envelope::Envelope(const Config& config, HostId self, bool replay, VerdictLog& v
       cluster_(stable_hash(facts_)),
       sharing_(sharing_of(config)) {}
 
-void Envelope::configure(const Config& config) { sharing_ = sharing_of(config); }
+void Envelope::configure(const Config& config, std::optional<Instant> keys_taken_up) {
+  if (std::exchange(sharing_, sharing_of(config)) != sharing_of(config)) sharing_alike_.clear();
+  keys_taken_up_ = keys_taken_up;
+}
 
 void Envelope::address(v1::PeerMessage& message, const std::string& peer) const {
   message.set_version(kProtocolVersion);
   message.set_sender(self_);
   message.set_cluster(cluster_);
   message.set_sharing(sharing_);
+  if (keys_taken_up_) message.set_keys_taken_up_ns(keys_taken_up_->ns);
   if (disagrees(peer)) message.set_disagreement(facts_.substr(0, facts_.rfind('\n', kLargestPush)));
 }
 
@@ -54,7 +58,11 @@ bool Envelope::agrees(const v1::PeerMessage& message) {
 
 void Envelope::compare_sharing(const v1::PeerMessage& message) {
   const std::string& peer = message.sender();
+  if (message.sharing() != sharing_) sharing_alike_.erase(peer);
   if (message.sharing() == sharing_) {
+    const Instant taken_up = std::clamp(Instant{message.keys_taken_up_ns()}, kFirstInstant, kLastInstant);
+    if (peer.size() <= kLongestName && sharing_alike_.size() < kMostHosts)
+      sharing_alike_[peer] = message.has_keys_taken_up_ns() ? std::optional(taken_up) : std::nullopt;
     if (sharing_otherwise_.erase(peer) > 0)
       verdicts_.notice("recovered", peer,
                        "host " + quote(peer) + " shares out keys as this daemon does again");
@@ -63,7 +71,7 @@ void Envelope::compare_sharing(const v1::PeerMessage& message) {
     verdicts_.notice("mismatch", peer,
                      "host " + quote(peer) +
                          " has other `split` properties or `monitors` for them, so keys may be "
-                         "judged twice or not at all; reload every daemon with the same file");
+                         "judged twice; reload every daemon with the same file");
   }
 }
 

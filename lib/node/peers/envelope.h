@@ -5,6 +5,7 @@
 #include <set>
 
 #include "config/config.h"
+#include "node/judge/judge.h"
 #include "node/store/verdict_log.h"
 #include "skewmon/v1/peer.pb.h"
 
@@ -19,7 +20,7 @@ class Envelope {
  public:
   Envelope(const Config& config, HostId self, bool replay, VerdictLog& verdicts);
 
-  void configure(const Config& config);
+  void configure(const Config& config, std::optional<Instant> keys_taken_up);
 
   [[nodiscard]] const std::string& facts() const { return facts_; }
   // Fills in the sender and the cluster and, for a peer that disagrees, our facts.
@@ -27,6 +28,8 @@ class Envelope {
   // False, with a notice, for a message of another version or cluster.
   bool agrees(const v1::PeerMessage& message);
   [[nodiscard]] bool disagrees(const std::string& peer) const { return disagreeing_.contains(peer); }
+  // Of the peers that were last heard to share out keys as this daemon does.
+  [[nodiscard]] const KeysTakenUp& sharing_alike() const { return sharing_alike_; }
   // A notice that something from the network was not used. It is not repeated.
   void reject(const std::string& peer, const std::string& message);
   void refuse(const std::string& peer, const std::string& why);
@@ -39,6 +42,8 @@ class Envelope {
   std::string facts_;
   uint64_t cluster_;
   uint64_t sharing_;
+  std::optional<Instant> keys_taken_up_;
+  KeysTakenUp sharing_alike_;
   std::set<std::string> sharing_otherwise_;
   std::map<std::string, bool> disagreeing_;  // whether a notice has said so
   std::set<std::string> refusals_;

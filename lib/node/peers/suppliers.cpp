@@ -40,6 +40,8 @@ void Suppliers::configure(const Config& config, const Judge& judge) {
         suppliers_[relay].receivers.emplace(host, random_() | 1U);
     }
   }
+  // Their answers to a probe say when they have taken the keys up.
+  for (const HostId successor : judge.successors()) suppliers_.try_emplace(successor);
   for (const HostId source : config.deployments[self_].collect) {
     suppliers_[source].verdicts.emplace(journal_, (*hosts_)[source].name, random_() | 1U);
   }
@@ -114,7 +116,7 @@ void Suppliers::demand(std::optional<Instant> probe, const std::vector<std::opti
     if (supplier.verdicts && (probe || supplier.verdicts->has_news()))
       supplier.verdicts->demand(*message.mutable_verdict_demand());
     if (probe) message.mutable_probe()->set_asked_ns(probe->ns);
-    if (message.demands().empty() && !message.has_verdict_demand()) continue;
+    if (message.demands().empty() && !message.has_verdict_demand() && !probe) continue;
     envelope_.address(message, (*hosts_)[peer].name);
     out.push_back({peer, std::move(message)});
   }

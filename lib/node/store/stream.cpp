@@ -30,17 +30,23 @@ Stream::Stream(Journal& journal, VerdictLog& verdicts, const Host& host)
 void Stream::renumber_actions(const Host& host) {
   const auto old = load_stored<v1::StoredActions>(journal_, "actions/" + host.name);
   if (std::equal(old.names().begin(), old.names().end(), host.actions.begin(), host.actions.end())) return;
+  std::optional<Interval> dropped;  // stamps
   const auto renumber = [&](BatchEvent& event) {
     if (event.action >= static_cast<uint32_t>(old.names_size()))
       journal_.damaged("a batch has an unknown action");
     const auto found =
         std::find(host.actions.begin(), host.actions.end(), old.names(static_cast<int>(event.action)));
     event.action = static_cast<uint32_t>(found - host.actions.begin());
+    if (found == host.actions.end()) dropped = {dropped ? dropped->earliest : event.stamp, event.stamp};
     return found != host.actions.end();
   };
-  for (uint64_t row = 0; const std::optional<std::string> bytes = next_row(journal_, name_, row);)
-    journal_.put_row(name_, row,
-                     rewritten(parse_stored<v1::Batch>(journal_, *bytes), renumber).SerializeAsString());
+  for (uint64_t row = 0; const std::optional<std::string> bytes = next_row(journal_, name_, row);
+       dropped.reset()) {
+    v1::Batch batch = rewritten(parse_stored<v1::Batch>(journal_, *bytes), renumber);
+    // For the daemons that have yet to get the batch.
+    if (dropped) *batch.add_gaps() = make_gap(v1::Gap::CAUSE_REFUSED, dropped->earliest, dropped->latest);
+    journal_.put_row(name_, row, batch.SerializeAsString());
+  }
   v1::StoredActions current;
   current.mutable_names()->Add(host.actions.begin(), host.actions.end());
   journal_.put("actions/" + host.name, current.SerializeAsString());
