@@ -34,7 +34,7 @@ class ByteWriter {
 
   void flush() { out_.append(buffer_.data(), std::exchange(used_, 0)); }
 
-  void natural(uint64_t value) {
+  [[gnu::always_inline]] void natural(uint64_t value) {
     if (used_ > buffer_.size() - kLongestNatural) flush();
     size_t used = used_;
     for (; value >= 0x80; value >>= 7U) buffer_[used++] = static_cast<char>(value | 0x80U);

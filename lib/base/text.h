@@ -33,7 +33,7 @@ std::string suggest(std::string_view unknown, const std::vector<std::string>& kn
 std::string count_of(unsigned long long count, std::string_view noun);
 
 // As ==, for text so short that the call to memcmp would be most of the cost.
-inline bool is_same_short_text(std::string_view a, std::string_view b) {
+[[gnu::always_inline]] inline bool is_same_short_text(std::string_view a, std::string_view b) {
   constexpr size_t kWord = sizeof(uint64_t);
   if (a.size() != b.size()) return false;
   if (a.size() < kWord) {

@@ -79,17 +79,20 @@ TraceFormat TraceReader::detect(const Config& config) {
 bool TraceReader::next(Record& record) {
   TraceLine parsed;
   for (;;) {
-    std::optional<std::string_view> text = words_.empty() ? lines_.next() : words_;
-    if (text && format_ == TraceFormat::kWords) {
-      words_ = *text;
-      text = split_word(words_);
+    bool has_text = !words_.empty();
+    if (!has_text) {
+      const std::optional<std::string_view> line = lines_.next();
+      has_text = line.has_value();
+      if (has_text) words_ = {line->data(), line->size()};
     }
+    const bool has_words = has_text && format_ == TraceFormat::kWords;
+    const std::string_view text = has_words ? split_word(words_) : std::exchange(words_, {});
     try {
-      if (!text) {
+      if (!has_text) {
         parser_->finish();
         return false;
       }
-      if (!parser_->parse(*text, parsed)) continue;
+      if (!parser_->parse(text, parsed)) continue;
       resolve(parsed, record);
       return true;
     } catch (const InputError& error) {

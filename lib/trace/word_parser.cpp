@@ -29,7 +29,12 @@ class WordParser : public LineParser {
       throw InputError("interval stamps, such as " + quote(word) +
                        ", cannot be monitored; give one stamp, and the uncertainty as the host's skew");
     }
-    out = {{}, take_token(rest), {}, stamps_.parse(time), true};
+    // Field by field: copying a line that was just put together stalls the processor.
+    out.host = {};
+    out.key = {};
+    out.action = take_token(rest);
+    out.stamp = stamps_.parse(time);
+    out.leaves_stamp_open = true;
     if (!take_token(rest).empty()) refuse(word);
     return true;
   }

@@ -35,7 +35,7 @@ void Run::begin(Instant date, Beginning beginning, bool is_permanent, const RunC
   parts_.rounds.put_off(Moment::at(date));
 }
 
-void Run::reset(Instant date) {
+inline void Run::reset(Instant date) {
   parts_.rounds.begin(date);
   if (is_plain()) return;
   parts_.imprecision = {};
@@ -115,9 +115,12 @@ bool Run::offer_to_zones(const Event& event, bool is_alone, RunContext& context)
     parts_.deferred.push_back(event);
     return true;
   }
-  ready_.push_back(event);
-  last_is_alone_ = is_alone;
   known_ = Moment::always();
+  if (ready_.empty() && !is_suspended()) {
+    admit(event, is_alone);
+  } else {
+    ready_.push_back(event);
+  }
   return resume(context);
 }
 
@@ -186,15 +189,15 @@ void Run::admit_next(const RunContext& context) {
     parts_.rounds.start(now);
     return restart_estimate(context);
   }
-  const bool is_last = ++admitted_ == ready_.size();
-  if (!is_finished()) {
-    if (!is_suspended()) prepare_for(event);
-    parts_.estimate.admit(event, is_last && last_is_alone_ && parts_.rounds.is_pending());
-  }
-  if (!is_last) return;
+  if (!is_finished()) admit(event, false);
+  if (++admitted_ < ready_.size()) return;
   ready_.clear();
   admitted_ = 0;
-  last_is_alone_ = false;
+}
+
+void Run::admit(const Event& event, bool is_alone) {
+  if (!is_suspended()) prepare_for(event);
+  parts_.estimate.admit(event, is_alone && parts_.rounds.is_pending());
 }
 
 void Run::prepare_for(const Event& event) {

@@ -64,6 +64,8 @@ class Run {
 
   // Nothing happens before this moment unless an event comes. It may be too early.
   [[nodiscard]] Moment next_wake() const {
+    // What the last line comes to, for the form that most events meet.
+    if (is_plain()) return std::min(parts_.estimate.outlook().entries.never, rest_moment());
     return parts_.pairing.held() > 0 ? parts_.pairing.wake() : std::min(next_change(), rest_moment());
   }
   // True when it is certain to be at rest at its next wake, with no verdict before.
@@ -112,6 +114,7 @@ class Run {
   // Does one piece of the work in hand. False when none is left.
   bool proceed(RunContext& context);
   void admit_next(const RunContext& context);
+  void admit(const Event& event, bool is_alone);
   void prepare_for(const Event& event);
   void judge(Moment moment, RunContext& context);
   void restart_estimate(const RunContext& context);
@@ -139,7 +142,6 @@ class Run {
   bool is_pairing_ = false;
   std::vector<Event> ready_;  // to admit, from `admitted_` on
   size_t admitted_ = 0;
-  bool last_is_alone_ = false;
   bool round_is_new_ = false;  // the history restarts once the estimate has
   std::unique_ptr<Explainer> explainer_;
 };

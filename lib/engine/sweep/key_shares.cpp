@@ -20,6 +20,11 @@ void KeyShares::change(Share share, Instant from) {
   }
 }
 
+bool KeyShares::was_needed(std::string_view key) const {
+  return std::any_of(periods_.begin() + static_cast<ptrdiff_t>(first_needed_), periods_.end() - 1,
+                     [&](const Period& period) { return period.share.has(key); });
+}
+
 bool KeyShares::watches(std::string_view key, Interval interval) const {
   for (size_t index = first_needed_; index < periods_.size(); ++index) {
     const bool has_ended = index + 1 < periods_.size() && released_ && *released_ < interval.earliest;

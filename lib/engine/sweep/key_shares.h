@@ -53,10 +53,7 @@ class KeyShares {
   void end_handover() { first_needed_ = periods_.size() - 1; }
 
   [[nodiscard]] bool needs(std::string_view key) const {
-    for (size_t index = first_needed_; index < periods_.size(); ++index) {
-      if (periods_[index].share.has(key)) return true;
-    }
-    return false;
+    return current().has(key) || (is_handing_over() && was_needed(key));
   }
   // Whether the key is watched at some date of the interval.
   [[nodiscard]] bool watches(std::string_view key, Interval interval) const;
@@ -64,6 +61,8 @@ class KeyShares {
   [[nodiscard]] std::optional<Instant> watched_from(std::string_view key, Instant date) const;
 
  private:
+  [[nodiscard]] bool was_needed(std::string_view key) const;
+
   std::vector<Period> periods_;
   size_t first_needed_ = 0;
   std::optional<Instant> released_;

@@ -159,39 +159,45 @@ bool Sweep::advance(std::vector<Verdict>& verdicts, size_t most, Budget& budget)
 
 bool Sweep::sweep(Instant frontier, std::vector<Verdict>& verdicts, size_t most) {
   std::array<std::string_view, kKeysAhead> keys_ahead;
+  head_ends_.resize(inputs_.size());
+  const auto look_at_head = [this](size_t index) {
+    const Interval dates = inputs_[index].interval(inputs_[index].queue.front().stamp);
+    head_ends_[index] = dates.latest;
+    return dates.earliest;
+  };
   heads_.clear();
-  for (uint32_t index = 0; index < inputs_.size(); ++index) {
+  for (size_t index = 0; index < inputs_.size(); ++index) {
     Input& input = inputs_[index];
     input.queue.reclaim();
-    if (!input.queue.empty()) heads_.emplace_back(input.interval(input.queue.front().stamp).earliest, index);
+    if (!input.queue.empty()) heads_.emplace_back(look_at_head(index), index);
   }
-  std::make_heap(heads_.begin(), heads_.end(), std::greater<>());
+  std::sort(heads_.begin(), heads_.end());
+  const Instant origin = *state_.origin;
+  const Instant not_before = state_.beginning == Beginning::kClean ? origin : Instant{INT64_MIN};
   while (!heads_.empty() && heads_.front().first <= frontier) {
-    const Moment before = Moment::before(heads_.front().first);
+    const size_t index = heads_.front().second;
+    const Interval dates{heads_.front().first, head_ends_[index]};
+    SKEWMON_INVARIANT(state_.swept < dates.earliest);
+    const Moment before = Moment::before(dates.earliest);
     if (verdicts.size() >= most || context_.budget.is_spent()) return false;
-    if (std::min(next_wake(), keys_.next_rest()) <= before && !catch_up(before, verdicts, most)) return false;
-    Input& input = inputs_[heads_.front().second];
-    EventQueue& queue = input.queue;
+    const Moment due = is_per_key_ ? std::min(keys_.next_wake(), keys_.next_rest()) : only_run_.next_wake();
+    if (due <= before && !catch_up(before, verdicts, most)) return false;
+    EventQueue& queue = inputs_[index].queue;
     if (keys_.size() > kKeysInCache) keys_.warm(queue.next_keys(keys_ahead));
     const EventQueue::Item item = queue.front();
-    const Interval interval = input.interval(item.stamp);
     const std::string_view key = queue.front_key();
-    SKEWMON_INVARIANT(state_.swept < interval.earliest);
     queue.pop();
     if (queue.empty()) {
       heads_.front() = heads_.back();
       heads_.pop_back();
     } else {
-      heads_.front().first = input.interval(queue.front().stamp).earliest;
+      heads_.front().first = look_at_head(index);
     }
     sink_first(heads_);
-    if (interval.latest < *state_.origin) continue;
-    const Instant earliest = state_.beginning == Beginning::kClean
-                                 ? std::max(interval.earliest, *state_.origin)
-                                 : interval.earliest;
-    const Instant next_event = heads_.empty() ? frontier : std::min(frontier, heads_.front().first);
-    if (!deliver({earliest, interval.latest, item.stamp, item.letter}, key, next_event, verdicts))
-      return false;
+    if (dates.latest < origin) continue;
+    const Event event{std::max(dates.earliest, not_before), dates.latest, item.stamp, item.letter};
+    const bool is_alone = dates.latest < frontier && (heads_.empty() || dates.latest < heads_.front().first);
+    if (!(is_per_key_ ? deliver(event, key, verdicts) : deliver(event, is_alone, verdicts))) return false;
   }
   return catch_up(Moment::at(frontier), verdicts, most);
 }
@@ -210,17 +216,22 @@ bool Sweep::catch_up(Moment until, std::vector<Verdict>& verdicts, size_t most) 
   return verdicts.size() < most && keys_.forget_resting(until, context_.budget);
 }
 
-bool Sweep::deliver(const Event& event, std::string_view key, Instant next_event,
-                    std::vector<Verdict>& verdicts) {
+inline void Sweep::count(const Event& event) {
   context_.budget.spend(kCostOfEvent);
   if (state_.former) set_limits_for(event.earliest);
   ++state_.counts.events;
+}
+
+inline bool Sweep::deliver(const Event& event, bool is_alone, std::vector<Verdict>& verdicts) {
+  count(event);
+  const bool is_done = only_run_.offer(event, is_alone, context_);
+  return (is_done && context_.verdicts.empty() && property_->spec().causes.empty()) ||
+         conclude({nullptr, Moment::before(event.earliest)}, is_done, verdicts);
+}
+
+bool Sweep::deliver(const Event& event, std::string_view key, std::vector<Verdict>& verdicts) {
+  count(event);
   const Moment before = Moment::before(event.earliest);
-  if (!is_per_key_) {
-    const bool is_done = only_run_.offer(event, event.latest < next_event, context_);
-    return (is_done && context_.verdicts.empty() && property_->spec().causes.empty()) ||
-           conclude({nullptr, before}, is_done, verdicts);
-  }
   if (key.empty()) {
     ++state_.counts.keyless_events;
     return true;

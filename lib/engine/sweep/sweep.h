@@ -82,7 +82,8 @@ class Sweep {
     return property_->letters()[first_letter_[input]].name.host;
   }
   [[nodiscard]] bool needs(Letter letter, std::string_view key) const {
-    return !property_->letters()[letter].ignorable && !state_.is_finished && state_.shares.needs(key);
+    return !property_->letters()[letter].ignorable && !state_.is_finished &&
+           (!is_per_key_ || state_.shares.needs(key));
   }
   // Each host's events come in order.
   void push(Letter letter, Instant stamp, std::string_view key) {
@@ -139,7 +140,10 @@ class Sweep {
   Run& run_of(KeyTable::Entry* entry) { return entry == nullptr ? only_run_ : keys_.run(*entry); }
   bool sweep(Instant frontier, std::vector<Verdict>& verdicts, size_t most);
   bool catch_up(Moment until, std::vector<Verdict>& verdicts, size_t most);
-  bool deliver(const Event& event, std::string_view key, Instant next_event, std::vector<Verdict>& verdicts);
+  void count(const Event& event);
+  // To the only run, or to that of the key.
+  bool deliver(const Event& event, bool is_alone, std::vector<Verdict>& verdicts);
+  bool deliver(const Event& event, std::string_view key, std::vector<Verdict>& verdicts);
   KeyTable::Entry* open_key(const Event& event, std::string_view key);
   void begin_expected_keys(Share share, Instant date, Beginning beginning);
   bool conclude(Errand errand, bool is_done, std::vector<Verdict>& verdicts);
@@ -167,7 +171,10 @@ class Sweep {
   RunContext context_;
   uint64_t max_keys_ = 0;
   std::optional<Errand> unfinished_;
-  std::vector<std::pair<Instant, uint32_t>> heads_;  // a heap of (first event, input), during advance()
+  // Of the first event of each queue, during advance(): a heap of (earliest date, input), and by input the
+  // latest.
+  std::vector<std::pair<Instant, size_t>> heads_;
+  std::vector<Instant> head_ends_;
 };
 
 }  // namespace skewmon::internal
