@@ -15,9 +15,9 @@ namespace {
 
 constexpr int64_t kApplicationId = 0x736B776D;  // "skwm"
 constexpr int64_t kWalBytesLeftToCheckpoint = 32 << 10;
-constexpr int64_t kWalBytesPerCheckpoint = 16 << 20;
+constexpr int64_t kWalPagesPerCheckpoint = 16 << 10;
 // A checkpoint copies each changed page once, so its time goes with the new rows and not with the WAL's size.
-constexpr uint64_t kRowBytesPerCheckpoint = 3U << 20U;
+constexpr int64_t kRowPagesPerCheckpoint = 2 << 10;
 
 int64_t checksum(std::string_view value) {
   return static_cast<int64_t>(crc32_z(0, reinterpret_cast<const Bytef*>(value.data()), value.size()));
@@ -121,8 +121,8 @@ void Journal::check_format() {
         "the journal {} has format {}, and this release reads formats up to {}; run a later release",
         printable(path_), version, kFormatVersion));
   }
-  // Each commit writes a few whole pages, and the wait for the disk at a checkpoint grows with their bytes.
-  if (is_new) Query(*this, "PRAGMA page_size = 1024").run();
+  // A small commit writes a few whole pages, which wants them small. Batches cost system calls by the page.
+  if (is_new) Query(*this, "PRAGMA page_size = 2048").run();
   Query(*this, "PRAGMA journal_mode = WAL").run();
   if (!is_new) return;
   set_format_to_latest();
@@ -176,7 +176,7 @@ void Journal::for_each(std::string_view prefix,
 void Journal::put_row(std::string_view log, uint64_t row, std::string_view value) {
   begin();
   Query(*this, "INSERT OR REPLACE INTO logged VALUES (?, ?, ?, ?)", log, row, value, checksum(value)).run();
-  new_row_bytes_ += value.size();
+  new_row_bytes_ += static_cast<int64_t>(value.size());
 }
 
 void Journal::read_rows(std::string_view log, uint64_t after,
@@ -220,7 +220,8 @@ void Journal::commit() {
 void Journal::flush_wal() {
   const int64_t bytes = wal_pages_ * page_bytes_;
   const auto is_under = [&](int times) {
-    return bytes < times * kWalBytesPerCheckpoint && new_row_bytes_ < times * kRowBytesPerCheckpoint;
+    return wal_pages_ < times * kWalPagesPerCheckpoint &&
+           new_row_bytes_ < times * kRowPagesPerCheckpoint * page_bytes_;
   };
   if (is_under(1)) return;
   const bool is_flushing =

@@ -89,8 +89,8 @@ class Journal {
   int64_t page_bytes_ = 0;
   int64_t wal_pages_ = 0;
   int64_t flushed_bytes_ = 0;
-  uint64_t new_row_bytes_ = 0;  // since the WAL was last checkpointed
-  std::future<int> flush_;      // SQLite sees for itself, on its own descriptor, if it failed
+  int64_t new_row_bytes_ = 0;  // since the WAL was last checkpointed
+  std::future<int> flush_;     // SQLite sees for itself, on its own descriptor, if it failed
 };
 
 // For Protobuf messages.

@@ -7,7 +7,9 @@
 namespace skewmon::internal {
 namespace {
 
-constexpr uint64_t kLeastBytesPerCheckpoint = 4U << 20U;
+constexpr uint64_t kLeastBytesPerCheckpoint = 8U << 20U;
+// A byte of checkpoint costs about as much as this many of events.
+constexpr uint64_t kCheckpointWeight = 3;
 // A verdict counts as so many bytes of events, since a restart has to derive it again.
 constexpr uint64_t kBytesPerVerdict = 256;
 constexpr size_t kItemsPerPart = 4096;
@@ -168,7 +170,7 @@ void JudgedProperty::announce_trouble() {
 bool JudgedProperty::ask_for_checkpoint(uint64_t most_unsaved_bytes) {
   // Writing a checkpoint then costs no more than the events that it lets go of.
   const uint64_t worthwhile =
-      std::min(most_unsaved_bytes, std::max(kLeastBytesPerCheckpoint, store_.bytes()));
+      std::min(most_unsaved_bytes, std::max(kLeastBytesPerCheckpoint, kCheckpointWeight * store_.bytes()));
   is_save_due_ |= unsaved_bytes_ >= worthwhile || sweep_->is_finished() != store_.header().finished();
   return is_save_due_;
 }
