@@ -26,9 +26,10 @@ SweepState state_of(const stored::Checkpoint& header) {
               state.counts.verdicts.begin());
   std::vector<KeyShares::Period> periods;
   for (const stored::Checkpoint::Share& share : header.shares())
-    periods.push_back({{share.index(), share.count()}, date_if(share.has_from_ns(), share.from_ns())});
-  state.shares = KeyShares(periods, checked_index(header.first_needed_share(), periods.size()),
-                           date_if(header.has_released_ns(), header.released_ns()));
+    periods.push_back({{share.index(), share.count()},
+                       date_if(share.has_from_ns(), share.from_ns()),
+                       date_if(share.has_until_ns(), share.until_ns())});
+  state.shares = KeyShares(periods, checked_index(header.first_needed_share(), periods.size()));
   if (const stored::Checkpoint::Settings& former = header.former_settings(); header.has_former_settings())
     state.former = {{former.until_ns()}, former.max_keys(), former.max_states(), {former.largest_skew_ns()}};
   return state;

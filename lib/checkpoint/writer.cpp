@@ -31,9 +31,9 @@ void write_state(const SweepState& state, stored::Checkpoint& out) {
     share.set_index(period.share.index);
     share.set_count(period.share.count);
     if (period.from) share.set_from_ns(period.from->ns);
+    if (period.until) share.set_until_ns(period.until->ns);
   }
   out.set_first_needed_share(static_cast<uint32_t>(state.shares.first_needed()));
-  if (const std::optional<Instant> released = state.shares.released()) out.set_released_ns(released->ns);
   if (!state.former || state.former->until < state.swept) return;
   stored::Checkpoint::Settings& former = *out.mutable_former_settings();
   former.set_max_keys(state.former->max_keys);

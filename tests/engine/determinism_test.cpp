@@ -203,7 +203,8 @@ TEST(Determinism, MemoryDoesNotGrowWithTheTrace) {
   EXPECT_GT(still_running, 30);
 }
 
-// A random run soon ends its round or is as good as new, and then starts its history again. This one never does.
+// A random run soon ends its round or is as good as new, and then starts its history again. This one never
+// does.
 TEST(Determinism, NorDoesThatOfARoundThatNeverEnds) {
   Scenario scenario{std::make_shared<const Hosts>(
       std::vector<Host>{{"h0", kMillisecond, {"beat"}}, {"h1", 2 * kMillisecond, {"beat"}}})};

@@ -127,8 +127,9 @@ TEST(Trace, ASilentHostThatNothingListensToHoldsNothingBack) {
   files.emplace_back(LineReader::of_text("trace", trace), config, TraceOptions{}, counts);
   TraceCheck check(config, {}, [](const Verdict&) {});
   size_t most_queued = 0;
-  check.run(files,
-            [&] { most_queued = std::max(most_queued, check.monitor().properties()[0]->inputs()[0].queue.size()); });
+  check.run(files, [&] {
+    most_queued = std::max(most_queued, check.monitor().properties()[0]->inputs()[0].queue.size());
+  });
   EXPECT_LT(most_queued, 10U);
 }
 

@@ -113,6 +113,40 @@ TEST_F(Daemons, NorWhileOneIsReloadedLongAfterTheOther) {
   EXPECT_EQ(status(kZed).properties_size(), 0);
 }
 
+TEST_F(Edited, ASecondEditDoesNotTakeBackKeysThatWereHandedOver) {
+  const auto file = [](const char* monitors) {
+    return split_among(monitors, kTwoHosts + std::string(R"(per_key = true
+initial = "out"
+accepting = ["*"]
+edges = [{ from = "out", on = "request", to = "in" }, { from = "in", on = "cancel", to = "out" },
+         { from = "out", on = "cancel", to = "violated" }]
+)"));
+  };
+  begin(file(R"("api")"));
+  push("api", "request", {"o1", "o2", "o3", "o4", "o5", "o6"}, 10 * kMillisecond);
+  close_through(20);
+  edit(file(kTwoMonitors), By::kReload);
+  const Lines keys{"k1", "k2", "k3", "k4", "k5", "k6"};
+  push("api", "request", keys, 30 * kMillisecond);
+  close_through(40);
+  ASSERT_LT(status("api").properties(0).open_keys(), 12U);
+  load(file(kThreeMonitors));
+  apply("api", By::kReload);
+  push("api", "cancel", keys, 50 * kMillisecond);
+  close_through(60);
+  EXPECT_EQ(outcomes("api"), Lines{});
+}
+
+TEST_P(Handover, FromOneMonitorToASplitAmongOthers) {
+  begin(keyed_response() + "monitors = [\"zed\"]\n" + host_text("zed"));
+  push("api", "request", {"a", "b"}, 10 * kMillisecond);
+  close_through(20);
+  edit(split_among(kTwoMonitors), GetParam());
+  close_through(100);
+  EXPECT_EQ(outcomes("zed"), (Lines{"a false@41", "b false@41"}));
+  EXPECT_EQ(property_notices("zed"), Lines{"stopped"});
+}
+
 class ExpectedHandover : public EditedInAnyWay {
  protected:
   ExpectedHandover() {

@@ -11,7 +11,6 @@ constexpr size_t kMostPeriods = 16;
 
 void KeyShares::change(Share share, Instant from) {
   periods_.push_back({share, std::max(std::optional(from), periods_.back().from)});
-  released_.reset();
   if (share == Share{}) release(std::nullopt);
   // Forgetting what was watched long ago only adds caveats.
   for (; periods_.size() > kMostPeriods && first_needed_ > 1; --first_needed_) {
@@ -25,19 +24,30 @@ bool KeyShares::was_needed(std::string_view key) const {
                      [&](const Period& period) { return period.share.has(key); });
 }
 
-bool KeyShares::watches(std::string_view key, Interval interval) const {
-  for (size_t index = first_needed_; index < periods_.size(); ++index) {
-    const bool has_ended = index + 1 < periods_.size() && released_ && *released_ < interval.earliest;
-    if (periods_[index].from <= interval.latest && !has_ended && periods_[index].share.has(key)) return true;
+void KeyShares::release(std::optional<Instant> taken_up) {
+  Instant until = std::max(taken_up, periods_.back().from).value_or(kFirstInstant);
+  for (size_t index = 0; index + 1 < periods_.size(); ++index) {
+    std::optional<Instant>& end = periods_[index].until;
+    until = std::max(until, end.value_or(until));
+    if (!end) end = until;
   }
-  return false;
+}
+
+bool KeyShares::watches(std::string_view key, Interval interval) const {
+  return std::any_of(
+      periods_.begin() + static_cast<ptrdiff_t>(first_needed_), periods_.end(), [&](const Period& p) {
+        return p.from <= interval.latest && p.lasts_until(interval.earliest) && p.share.has(key);
+      });
 }
 
 std::optional<Instant> KeyShares::watched_from(std::string_view key, Instant date) const {
   size_t index = periods_.size() - 1;
   while (index > 0 && (periods_[index].from > date || !periods_[index].share.has(key))) --index;
-  while (index > 0 && periods_[index - 1].share.has(key)) --index;
-  return periods_[index].from;
+  std::optional<Instant> from = periods_[index].from;
+  while (index-- > 0) {
+    if (periods_[index].share.has(key) && periods_[index].lasts_until(from)) from = periods_[index].from;
+  }
+  return from;
 }
 
 }  // namespace skewmon::internal

@@ -29,12 +29,16 @@ class KeyShares {
   struct Period {
     Share share;
     std::optional<Instant> from;  // empty for the first
+    // After this date, an event opens no run under it. Empty until release().
+    std::optional<Instant> until;
+
+    [[nodiscard]] bool lasts_until(std::optional<Instant> date) const { return !until || until >= date; }
   };
 
   explicit KeyShares(Share share) : periods_{{share, std::nullopt}} {}
   // Those from `first_needed` on may still have runs or events.
-  KeyShares(std::vector<Period> periods, size_t first_needed, std::optional<Instant> released)
-      : periods_(std::move(periods)), first_needed_(first_needed), released_(released) {}
+  KeyShares(std::vector<Period> periods, size_t first_needed)
+      : periods_(std::move(periods)), first_needed_(first_needed) {}
 
   [[nodiscard]] const std::vector<Period>& periods() const { return periods_; }
   [[nodiscard]] size_t first_needed() const { return first_needed_; }
@@ -42,13 +46,15 @@ class KeyShares {
   [[nodiscard]] bool has_changed() const { return periods_.size() > 1; }
   [[nodiscard]] bool is_handing_over() const { return first_needed_ + 1 < periods_.size(); }
 
-  // After this date, an event opens no run of a lost key. Empty until release().
-  [[nodiscard]] std::optional<Instant> released() const { return released_; }
-  [[nodiscard]] bool awaits_release() const { return is_handing_over() && !released_; }
+  // When the last of the former periods ends.
+  [[nodiscard]] std::optional<Instant> released() const {
+    return has_changed() ? periods_[periods_.size() - 2].until : std::nullopt;
+  }
+  [[nodiscard]] bool awaits_release() const { return is_handing_over() && !released(); }
 
   void change(Share share, Instant from);
   // The other daemons watch the lost keys from this date on or, without one, always have.
-  void release(std::optional<Instant> taken_up) { released_ = std::max(taken_up, periods_.back().from); }
+  void release(std::optional<Instant> taken_up);
   // Call once no run of a lost key is left, and no event can open one.
   void end_handover() { first_needed_ = periods_.size() - 1; }
 
@@ -65,7 +71,6 @@ class KeyShares {
 
   std::vector<Period> periods_;
   size_t first_needed_ = 0;
-  std::optional<Instant> released_;
 };
 
 }  // namespace skewmon::internal

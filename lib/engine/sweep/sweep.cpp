@@ -72,10 +72,8 @@ void Sweep::start(Instant origin, Beginning beginning) {
   if (!is_per_key_) return only_run_.begin(origin, beginning, true, context_);
   // Keys may have changed hands while the origin was unknown.
   const std::vector<KeyShares::Period>& periods = state_.shares.periods();
-  const std::optional<Instant> released = state_.shares.released();
-  for (size_t index = state_.shares.first_needed(); index < periods.size(); ++index) {
-    if (index + 1 < periods.size() && released && *released <= origin) continue;
-    const auto& [share, from] = periods[index];
+  for (const auto& [share, from, until] : std::span(periods).subspan(state_.shares.first_needed())) {
+    if (until && *until <= origin) continue;
     from > origin ? begin_expected_keys(share, *from, Beginning::kMidStream)
                   : begin_expected_keys(share, origin, beginning);
   }

@@ -22,14 +22,18 @@ std::vector<Stream*> streams_of(const JudgeContext& context, const Sweep& sweep)
   return streams;
 }
 
+// Without `split` before or after, daemons do not tell each other which of them monitor a property.
+bool hands_over(const Property& property, const CheckpointStore& store) {
+  return property.spec().split || store.header().split();
+}
+
 }  // namespace
 
 std::unique_ptr<JudgedProperty> JudgedProperty::open(const JudgeContext& context, const PropertyPtr& property,
                                                      std::optional<Instant> now) {
   CheckpointStore store(context.journal, property->name());
   const bool is_monitored = property->spec().is_monitored_by(context.self);
-  // Of a property that was not split, the other monitors have the same runs.
-  if (!is_monitored && !store.header().split()) return nullptr;
+  if (!is_monitored && !hands_over(*property, store)) return nullptr;
   std::optional<OpenedSweep> opened = resume_sweep(context, property, store);
   if (!opened && !is_monitored) return nullptr;
   if (!opened) {
@@ -60,7 +64,7 @@ bool JudgedProperty::reload(const PropertyPtr& property, std::optional<Instant> 
   const bool has_same_keys = share_of(property->spec(), context_.self) == sweep_->state().shares.current();
   if (!has_same_ids || !has_same_keys) {
     if (has_same_ids || correspond(*property_, *property)) checkpoint_now();
-    if (!has_same_ids || (!property->spec().is_monitored_by(context_.self) && !store_.header().split()))
+    if (!has_same_ids || (!property->spec().is_monitored_by(context_.self) && !hands_over(*property, store_)))
       return false;
   }
   const auto settings = [](const PropertySpec& spec) {
