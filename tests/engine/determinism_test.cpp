@@ -212,7 +212,7 @@ TEST(Determinism, NorDoesThatOfARoundThatNeverEnds) {
   spec.automaton = patterns::recurrence(Label::resolve("beat", *scenario.hosts), kSecond, true);
   scenario.property = std::make_shared<const Property>(spec, *scenario.hosts);
   for (uint32_t index = 0; index < 8000; ++index)
-    scenario.events.push_back({index % 2, Instant{} + (2 * index) * kMillisecond});
+    scenario.events.push_back({index % 2, Instant{} + index * (2 * kMillisecond)});
   uint64_t events = 0;
   const auto largest = largest_checkpoints(scenario, events);
   EXPECT_GT(events, 7900U);

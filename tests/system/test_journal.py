@@ -66,7 +66,8 @@ class Journal(ClusterTest):
         daemon.stop()
         # As a later release leaves it when it is killed: the WAL has the last word.
         subprocess.run([sys.executable, "-c", "import os, sqlite3, sys; database = sqlite3.connect(sys.argv[1]);"
-                        "database.execute('PRAGMA user_version = 99'); os._exit(0)", daemon.dir / "journal.db"], check=True)
+                        "database.execute('PRAGMA user_version = 99'); os._exit(0)", daemon.dir / "journal.db"],
+                       check=True)
         files = [daemon.dir / "journal.db", daemon.dir / "journal.db-wal"]
         before = [file.read_bytes() for file in files]
         self.assertIn("has format 99", self.refusal_to_start(daemon))

@@ -72,8 +72,9 @@ class MetricsTest(ClusterTest):
                           for was in names for now in names if now != was)
         deadlines = ", ".join(f'{{ from = "{name}", after = "x > 1s", to = "violated" }}' for name in names)
         hosts = "".join(host(name, ["lead"], "1ms", **({"http": self.http} if name == "h0" else {})) for name in names)
-        daemons = self.cluster(f'time_unit = "us"\n{hosts}[[property]]\nname = "p"\nmonitors = ["h0"]\nclocks = ["x"]\n'
-                               f'initial = "h0"\naccepting = ["*"]\nedges = [{edges}, {deadlines}]\n', names, "--replay")
+        toml = (f'time_unit = "us"\n{hosts}[[property]]\nname = "p"\nmonitors = ["h0"]\nclocks = ["x"]\n'
+                f'initial = "h0"\naccepting = ["*"]\nedges = [{edges}, {deadlines}]\n')
+        daemons = self.cluster(toml, names, "--replay")
         for place, daemon in enumerate(daemons):
             daemon.feed({"action": "lead", "time": 80 * number} for number in range(place, 100_000, 5))
         wait_until(lambda: self.metrics()['property_behind_seconds{property="p"}'] > 1, "the metric")

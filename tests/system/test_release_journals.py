@@ -1,10 +1,13 @@
-"""What release 0.1.0 stored opens whole: going on from its journals gives the verdicts that it gave itself."""
+"""What a release stored opens whole: going on from its journals gives the verdicts that it gave itself."""
 import contextlib
 
 from harness import ROOT, ClusterTest, host
 from stored_cluster import StoredCluster, read_cases
 
 CASES = read_cases(ROOT / "tests" / "fixtures" / "0.1.0" / "journals.tar.xz")
+FORMAT_2 = {f"2-{name}": case
+            for name, case in read_cases(ROOT / "tests" / "fixtures" / "0.2.0" / "journals.tar.xz").items()}
+ALL = CASES | FORMAT_2
 
 
 def sample(first, step):
@@ -55,7 +58,7 @@ class ReleaseJournals(ClusterTest):
 
     @contextlib.contextmanager
     def opened(self, name, more_toml=""):
-        case = CASES[name]
+        case = ALL[name]
         with StoredCluster(self.folder / name, case["toml"] + more_toml, case["files"], case["flags"]) as cluster:
             cluster.start(*case["streams"])
             yield cluster
@@ -63,14 +66,14 @@ class ReleaseJournals(ClusterTest):
     def go_on(self, names, more_toml="", interrupt=None):
         for name in names:
             with self.subTest(name), self.opened(name, more_toml) as cluster:
-                rest = CASES[name]["rest"]
+                rest = ALL[name]["rest"]
                 fed = len(rest) // 2 if interrupt else 0
                 for lines in ([], rest[:fed]) if interrupt else ():
                     cluster.feed(lines)
                     interrupt(cluster, *cluster.daemons)
                     cluster.start(*cluster.daemons)
                 cluster.feed(rest[fed:])
-                self.assert_as_recorded(cluster, CASES[name])
+                self.assert_as_recorded(cluster, ALL[name])
 
     def assert_as_recorded(self, cluster, case):
         for name, stream in cluster.streams(case["until_ns"], case["collects"]).items():
@@ -119,6 +122,9 @@ class ReleaseJournals(ClusterTest):
 
     def test_no_verdict_is_lost_repeated_or_renumbered(self):
         self.go_on(CASES)
+
+    def test_nor_is_one_of_format_2(self):
+        self.go_on(FORMAT_2)
 
     def test_a_host_added_during_the_upgrade_changes_nothing(self):
         # 0.1.0 itself gets the two that are named wrong.

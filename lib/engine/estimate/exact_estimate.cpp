@@ -67,7 +67,7 @@ ExactEstimate::Progress ExactEstimate::work(Budget& budget, uint32_t max_states)
       break;
     }
     const uint64_t comparisons = set().comparisons();
-    const bool goes_on = std::visit([this](auto& task) { return proceed(task); }, task_);
+    const bool goes_on = std::visit([this](auto& task) { return this->proceed(task); }, task_);
     budget.spend(1 + std::exchange(steps_, 0) * cost + (set().comparisons() - comparisons) * cost / 16);
     if (goes_on) continue;
     if (std::holds_alternative<Compacting>(task_)) {
