@@ -139,7 +139,7 @@ class MetricsTest(ClusterTest):
 
     @needs("promtool")
     def test_alert_rules(self):
-        self.assertIn("SUCCESS: 9 rules found", promtool("check", "rules", "alerts.yml"))
+        self.assertIn("SUCCESS: 10 rules found", promtool("check", "rules", "alerts.yml"))
         self.assertIn("SUCCESS", promtool("test", "rules", "alerts_test.yml"))
 
     @needs("prometheus")

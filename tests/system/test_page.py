@@ -155,7 +155,7 @@ class PageTest(ClusterTest):
         self.assertEqual(self.texts("#list .tag"), ["possibly_false, with caveats", "false, with caveats", "notice"])
         self.assertIn("has reached max_keys = 1", self.texts("#list li")[-1])
         self.assertEqual(self.texts(".caveat"),
-                         ["Caveat: max_keys = 1 was reached, so this key may have lost events"])
+                         ["Caveat: max_keys was reached, so this key may have lost events"])
 
     def test_no_verdict(self):
         self.open_report([request("k", 0), reply("k", 10)])
