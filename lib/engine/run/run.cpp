@@ -7,7 +7,6 @@
 namespace skewmon::internal {
 namespace {
 
-constexpr size_t kCheapToScan = 32;
 // In units of a Budget. A verdict's includes its way into the journal.
 constexpr uint64_t kCostOfPiece = 16;
 constexpr uint64_t kCostOfVerdict = 600;
@@ -265,21 +264,6 @@ void Run::report(Finding finding, RunContext& context) {
   explainer_ = std::make_unique<Explainer>(*context.property, parts_.history, finding);
 }
 
-bool Run::wakes_to_rest() const {
-  return parts_.pairing.held() == 0 && parts_.estimate.outlook().is_current && rest_moment() < next_change();
-}
-
-void Run::look_ahead() {
-  if (!parts_.estimate.outlook().is_current && state_count() <= kCheapToScan)
-    parts_.estimate.refresh_outlook();
-}
-
-bool Run::is_at_rest(Moment moment) {
-  if (parts_.pairing.held() > 0 || rest_moment() > moment) return false;
-  if (!parts_.estimate.outlook().is_current) parts_.estimate.refresh_outlook();
-  return rest_moment() <= moment;
-}
-
 void Run::pack(std::string& bytes) {
   SKEWMON_INVARIANT(ready_.empty() && !explainer_);
   ByteWriter out(bytes);
@@ -296,7 +280,7 @@ void Run::pack(std::string& bytes) {
 }
 
 void Run::unpack(std::string_view bytes) {
-  reset({});
+  if (!is_plain()) reset({});
   ByteReader in(bytes);
   parts_.is_permanent = in.flag();
   parts_.estimate.unpack(in);

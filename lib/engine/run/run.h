@@ -69,11 +69,21 @@ class Run {
     return parts_.pairing.held() > 0 ? parts_.pairing.wake() : std::min(next_change(), rest_moment());
   }
   // True when it is certain to be at rest at its next wake, with no verdict before.
-  [[nodiscard]] bool wakes_to_rest() const;
+  [[nodiscard]] bool wakes_to_rest() const {
+    return parts_.pairing.held() == 0 && parts_.estimate.outlook().is_current &&
+           rest_moment() < next_change();
+  }
   // Makes next_wake() exact, where that is cheap.
-  void look_ahead();
+  void look_ahead() {
+    if (!parts_.estimate.outlook().is_current && state_count() <= kCheapToScan)
+      parts_.estimate.refresh_outlook();
+  }
   // True when a new run would do just as well from `moment` on.
-  [[nodiscard]] bool is_at_rest(Moment moment);
+  [[nodiscard]] bool is_at_rest(Moment moment) {
+    if (parts_.pairing.held() > 0 || rest_moment() > moment) return false;
+    if (!parts_.estimate.outlook().is_current) parts_.estimate.refresh_outlook();
+    return rest_moment() <= moment;
+  }
   [[nodiscard]] bool is_finished() const { return parts_.rounds.is_finished(); }
   // The date from which the run waits for `causes` to be paired.
   [[nodiscard]] std::optional<Instant> held_from() const {
@@ -98,6 +108,8 @@ class Run {
   void unpack(std::string_view bytes);
 
  private:
+  static constexpr size_t kCheapToScan = 32;
+
   [[nodiscard]] bool is_plain() const { return parts_.estimate.form() == Estimate::Form::kPlain; }
   [[nodiscard]] bool is_suspended() const { return parts_.estimate.form() == Estimate::Form::kSuspended; }
   [[nodiscard]] bool has_causes() const { return !property_->spec().causes.empty(); }

@@ -63,8 +63,7 @@ void KeyTable::erase(Entry& entry) {
   --size_;
 }
 
-Run& KeyTable::run(Entry& entry) {
-  if (shared_by_ == &entry) return *shared_;
+Run& KeyTable::bring_out(Entry& entry) {
   put_away();
   if (entry.unpacked_) {
     shared_ = std::move(entry.unpacked_);

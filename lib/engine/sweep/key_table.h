@@ -58,7 +58,7 @@ class KeyTable {
   void erase(Entry& entry);
 
   // The run stays valid until another entry's is asked for. After changing it, call schedule().
-  Run& run(Entry& entry);
+  Run& run(Entry& entry) { return shared_by_ == &entry ? *shared_ : bring_out(entry); }
   void schedule(Entry& entry);
 
   // Erases the entries that are at rest by `moment`. False when the budget ran out first.
@@ -98,6 +98,7 @@ class KeyTable {
 
   // The set itself goes by the low bits.
   static size_t part_of(size_t hash) { return hash / (SIZE_MAX / kParts + 1); }
+  Run& bring_out(Entry& entry);
   void put_away();
   void remove_timer(Entry& entry);
 

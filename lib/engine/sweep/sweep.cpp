@@ -282,7 +282,7 @@ bool Sweep::conclude(Errand errand, bool is_done, std::vector<Verdict>& verdicts
   return true;
 }
 
-void Sweep::note_held(const KeyTable::Entry* entry, const Run& run) {
+inline void Sweep::note_held(const KeyTable::Entry* entry, const Run& run) {
   if (const std::optional<Instant> held = run.held_from()) {
     held_[entry] = *held;
   } else if (!held_.empty()) {
