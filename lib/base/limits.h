@@ -13,6 +13,7 @@ inline constexpr size_t kMostLocations = 2048;
 inline constexpr size_t kMostCauses = 32;
 inline constexpr size_t kLongestName = 128;        // bytes
 inline constexpr size_t kLongestKey = 1024;        // bytes
+inline constexpr size_t kLongestInstance = 256;    // bytes
 inline constexpr size_t kLongestLine = 1U << 20U;  // bytes
 inline constexpr size_t kMostEventsPerPush = 65'536;
 inline constexpr size_t kLargestPush = 4U << 20U;    // bytes

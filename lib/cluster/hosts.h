@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "time/time.h"
+#include "cluster/clock_model.h"
 
 namespace skewmon::internal {
 
@@ -27,6 +27,7 @@ struct Host {
   std::string name;
   Duration skew;
   std::vector<std::string> actions;
+  ClockModel clock;
 };
 
 // The hosts of a cluster. Ids follow the order of the names, so files that list the same hosts and actions

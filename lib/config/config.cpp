@@ -20,6 +20,18 @@ namespace {
 
 constexpr uint64_t kMebibyte = 1U << 20U;
 
+ClockModel read_clock(const TomlTable& table) {
+  ClockModel clock;
+  if (table.has("drift")) clock.tie.drift = table.text("drift").as(parse_drift);
+  clock.tie.jitter = table.optional_duration("jitter").value_or(Duration{});
+  clock.tie.ordered = table.flag("ordered", true);
+  clock.pool = table.flag("pool", false);
+  if (table.has("skew_from"))
+    clock.skew_from =
+        std::array{SkewSource::kEvents, SkewSource::kChrony}[table.choice("skew_from", {"events", "chrony"})];
+  return clock;
+}
+
 std::shared_ptr<const Hosts> read_hosts(const TomlTable& root, const std::vector<TomlTable>& tables) {
   if (tables.empty())
     root.source().fail("the file declares no host; add a [[host]] with name, skew and actions");
@@ -29,8 +41,8 @@ std::shared_ptr<const Hosts> read_hosts(const TomlTable& root, const std::vector
   std::set<std::string> names;
   for (const TomlTable& table : tables) {
     table.allow({"name", "skew", "actions", "address", "listen", "public_key", "relays", "collect",
-                 "lateness", "http"});
-    Host host{checked_name(table.text("name"), "a host"), table.duration("skew"), {}};
+                 "lateness", "http", "drift", "jitter", "ordered", "pool", "skew_from"});
+    Host host{checked_name(table.text("name"), "a host"), table.duration("skew"), {}, read_clock(table)};
     if (!names.insert(host.name).second) {
       table.source("name").fail("the host " + quote(host.name) + " is declared twice; rename one");
     }

@@ -17,7 +17,7 @@ namespace {
 using Keys = std::vector<std::string>;
 
 const Keys& common_keys() {
-  static const Keys kKeys{"name",          "alphabet", "per_key",    "rearm",    "causes",
+  static const Keys kKeys{"name",          "alphabet", "per_key",    "rearm",    "causes", "lookahead",
                           "expected_keys", "max_keys", "max_states", "monitors", "split"};
   return kKeys;
 }
@@ -185,6 +185,7 @@ PropertyPtr read_property(const TomlTable& table, const Config& config) {
   for (const auto& [cause, effect] : table.pairs("causes")) {
     spec.causes.push_back({label_of(cause, hosts), label_of(effect, hosts)});
   }
+  spec.lookahead = table.optional_duration("lookahead").value_or(Duration{});
   spec.monitors = read_host_list(table, "monitors", hosts);
   if (table.has("monitors") && spec.monitors.empty()) {
     table.source("monitors")

@@ -6,8 +6,8 @@
 #include <string_view>
 #include <vector>
 
+#include "cluster/clock_model.h"
 #include "skewmon/v1/peer.pb.h"
-#include "time/time.h"
 
 namespace skewmon::internal {
 
@@ -15,6 +15,7 @@ struct BatchEvent {
   uint32_t action = 0;  // among its host's
   Instant stamp;
   std::string_view key;
+  StampDetails details;
 };
 
 class BatchBuilder {

@@ -30,7 +30,8 @@ struct PropertySpec {
   std::vector<Cause> causes;
   std::vector<std::string> expected_keys;  // sorted
 
-  // Limits and placement, which its runs outlive.
+  // Waiting, limits and placement, which its runs outlive.
+  Duration lookahead;
   uint64_t max_keys = kDefaultMaxKeys;
   uint32_t max_states = kDefaultMaxStates;
   std::vector<HostId> monitors;  // sorted; empty when every daemon monitors it

@@ -44,12 +44,33 @@ struct Explanation {
     Instant stamp;
     Instant earliest;
     Instant latest;
+    std::string instance;
+  };
+  // The real time between two of the events, which the rule that failed compares with `bound`.
+  struct Span {
+    size_t from = 0;
+    size_t to = 0;
+    Duration least;
+    Duration most;
+    Duration bound;
   };
 
   std::string reason;
   Source rule;  // the deadline or edge that failed, where there is one
   std::vector<Event> events;
   std::vector<Timing> timings;
+  std::optional<Span> duration;
+};
+
+// Events that no timing fits, which shows that a declaration is wrong.
+struct Contradiction {
+  PropertyPtr property;
+  std::string key;
+  uint64_t number = 0;  // among those of its property, from 1
+  std::vector<Explanation::Event> events;
+  // Either would fit these events, on each of their hosts that has less. Empty when no value would.
+  std::optional<Duration> least_jitter;
+  std::optional<Duration> least_skew;
 };
 
 struct Verdict {
@@ -65,6 +86,7 @@ struct Verdict {
   std::optional<Instant> watched_from;
   bool approximate = false;   // the run exceeded max_states
   bool keys_refused = false;  // max_keys may have cost this key an event
+  bool contradicted = false;  // it rests on constraints that had to be loosened
   std::optional<Explanation> explanation;
 
   // Whether events missing between two dates could have changed this verdict.

@@ -21,9 +21,9 @@ class Monitor {
   void start(Instant origin);
 
   // These throw InputError for a stamp that goes back.
-  void observe(ActionId action, Instant stamp, std::string_view key) {
+  void observe(ActionId action, Instant stamp, std::string_view key, const StampDetails& details = {}) {
     progress_[hosts_->owner(action)].note_event(stamp);
-    for (const auto& [monitor, letter] : listeners_[action]) monitor->push(letter, stamp, key);
+    for (const auto& [monitor, letter] : listeners_[action]) monitor->push(letter, stamp, key, details);
   }
   void heartbeat(HostId host, Instant stamp) { progress_[host].note_heartbeat(stamp); }
   // As heartbeat(), but ignored when it says nothing new.

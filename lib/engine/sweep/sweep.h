@@ -19,6 +19,7 @@ struct PropertyCounts {
   uint64_t refused_events = 0;  // of new keys, past max_keys
   uint64_t free_effects = 0;    // with no cause to pair with
   std::array<uint64_t, kVerdictKinds> verdicts{};
+  uint64_t contradictions = 0;
 };
 
 // What was in force before the file was edited. After a crash, the sweep goes over dates again that it had
@@ -86,7 +87,7 @@ class Sweep {
            (!is_per_key_ || state_.shares.needs(key));
   }
   // Each host's events come in order.
-  void push(Letter letter, Instant stamp, std::string_view key) {
+  void push(Letter letter, Instant stamp, std::string_view key, const StampDetails& /*details*/ = {}) {
     if (needs(letter, key)) inputs_[input_of_[letter]].push(letter, stamp, is_per_key_ ? key : "");
   }
   void promise(size_t input, Instant watermark) {
@@ -103,6 +104,9 @@ class Sweep {
   }
   // Only completes what a budget cut short in the middle of a run. Once it is true, a checkpoint can be made.
   bool settle(std::vector<Verdict>& verdicts, Budget& budget);
+
+  // Those found since the last call that are worth telling: the first few, and then ever fewer.
+  std::vector<Contradiction> take_contradictions() { return std::exchange(contradictions_, {}); }
 
   // Every verdict up to this date has been reported. Empty before the frontier reaches the origin.
   [[nodiscard]] std::optional<Instant> reported_through() const;
@@ -169,6 +173,7 @@ class Sweep {
   absl::flat_hash_map<const KeyTable::Entry*, Instant> held_;  // as Errand::entry
   std::vector<std::string> lost_keys_;                         // that had a run during the handover
   RunContext context_;
+  std::vector<Contradiction> contradictions_;
   uint64_t max_keys_ = 0;
   std::optional<Errand> unfinished_;
   // Of the first event of each queue, during advance(): a heap of (earliest date, input), and by input the

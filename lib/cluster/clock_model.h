@@ -1,0 +1,71 @@
+// What the file says of a host's clock beyond its skew, and what an event says of it beyond its stamp.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "time/time.h"
+
+namespace skewmon::internal {
+
+// How much faster or slower than reference time a clock may run.
+struct Drift {
+  static constexpr int64_t kWhole = 1'000'000'000;
+  static constexpr int64_t kMost = kWhole / 2;
+
+  int64_t parts_per_billion = 0;
+
+  // What the clock may gain or lose while it counts `elapsed`, rounded up. That may be negative.
+  [[nodiscard]] constexpr Duration over(Duration elapsed) const {
+    const int64_t rest = elapsed.ns % kWhole * parts_per_billion;
+    return {elapsed.ns / kWhole * parts_per_billion + rest / kWhole + (rest % kWhole > 0 ? 1 : 0)};
+  }
+  [[nodiscard]] constexpr bool rounds(Duration elapsed) const {
+    return elapsed.ns % kWhole * parts_per_billion % kWhole != 0;
+  }
+  // How long the clock needs to be able to gain `amount`. Empty for longer than kLongestDuration.
+  [[nodiscard]] std::optional<Duration> time_to_gain(Duration amount) const;
+
+  friend constexpr auto operator<=>(Drift, Drift) = default;
+};
+
+// "500ppm" or "10%". Throws InputError.
+Drift parse_drift(std::string_view text);
+std::string to_text(Drift drift);
+
+// What ties two events of one clock to each other.
+struct Tie {
+  std::optional<Drift> drift;
+  Duration jitter;
+  bool ordered = true;
+
+  // For two events of one clock, in the order of their host's record.
+  [[nodiscard]] constexpr bool keeps_order(Instant first, Instant second) const {
+    return ordered || second - first > jitter;
+  }
+  friend bool operator==(const Tie&, const Tie&) = default;
+};
+
+enum class SkewSource : uint8_t { kDeclared, kEvents, kChrony };
+
+// The default lets every event be off by the whole skew, on its own.
+struct ClockModel {
+  Tie tie;
+  bool pool = false;
+  SkewSource skew_from = SkewSource::kDeclared;
+
+  [[nodiscard]] bool has_own_skews() const { return skew_from != SkewSource::kDeclared; }
+  // Whether one event can narrow the dates of another, by more than their order.
+  [[nodiscard]] bool sharpens() const { return tie.drift || has_own_skews(); }
+  [[nodiscard]] bool is_basic() const { return !sharpens() && tie.ordered && !pool; }
+  friend bool operator==(const ClockModel&, const ClockModel&) = default;
+};
+
+// Only what the event's host asks for: an instance in a pool, a skew with `skew_from`.
+struct StampDetails {
+  std::string_view instance;     // empty for a clock of its own
+  std::optional<Duration> skew;  // from zero to the host's
+};
+
+}  // namespace skewmon::internal
