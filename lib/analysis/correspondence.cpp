@@ -99,7 +99,8 @@ class Matcher {
   [[nodiscard]] bool keeps_what_was_left_out() const {
     for (Letter letter = 0; letter < found_.letters.size(); ++letter) {
       const std::optional<Letter> now = found_.letters[letter];
-      if (now && before_.letters()[letter].ignorable && !after_.letters()[*now].ignorable) return false;
+      if (now && before_.letters()[letter].could_be_ignored && !after_.letters()[*now].could_be_ignored)
+        return false;
     }
     for (ClockId clock = 1; clock < found_.clocks.size(); ++clock) {
       if (after_.machine().ceiling(found_.clocks[clock]) > before_.machine().ceiling(clock)) return false;
@@ -204,7 +205,8 @@ Correspondence Correspondence::identity(const Property& property) {
 }
 
 Guard Correspondence::translate(Guard guard) const {
-  for (Constraint& c : guard) c = {clocks[c.left], clocks[c.right], c.bound};
+  const auto translated = [&](ClockId clock) { return clock < clocks.size() ? clocks[clock] : clock; };
+  for (Constraint& c : guard) c = {translated(c.left), translated(c.right), c.bound};
   return guard;
 }
 

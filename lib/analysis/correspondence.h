@@ -18,6 +18,7 @@ struct Correspondence {
   std::vector<uint32_t> causes;
 
   static Correspondence identity(const Property& property);
+  // Clocks past the automaton's, such as the date, keep their numbers.
   [[nodiscard]] Guard translate(Guard guard) const;
 };
 

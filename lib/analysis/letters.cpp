@@ -142,7 +142,20 @@ void mark_overwriting(std::vector<LetterInfo>& letters, const Machine& machine,
   for (LetterInfo& info : letters) info.overwrites &= (info.overwrites & all) == all ? all : all & ~entangled;
 }
 
+std::optional<Duration> clock_memory_of(const Host& host) {
+  if (!host.clock.tie.drift) return Duration{};
+  const std::optional<Duration> washed_out = host.clock.tie.drift->time_to_gain(2 * host.skew);
+  // An event that opens so late may be stamped a skew earlier.
+  return washed_out ? std::optional(*washed_out + host.skew) : std::nullopt;
+}
+
 }  // namespace
+
+bool is_sharp(const PropertySpec& spec, const std::vector<LetterInfo>& letters) {
+  return spec.stays_sharp || spec.lookahead > Duration{} ||
+         std::any_of(letters.begin(), letters.end(),
+                     [](const LetterInfo& info) { return !info.clock.is_basic(); });
+}
 
 std::vector<LetterInfo> describe_letters(const PropertySpec& spec, const Hosts& hosts, const Machine& machine,
                                          const std::vector<VerdictSets>& sets) {
@@ -153,6 +166,8 @@ std::vector<LetterInfo> describe_letters(const PropertySpec& spec, const Hosts& 
                        .host = host,
                        .lane = host,
                        .skew = hosts[host].skew,
+                       .clock = hosts[host].clock,
+                       .clock_memory = clock_memory_of(hosts[host]),
                        .name = hosts.name_of(action),
                        .label = hosts.label(action)});
   }
@@ -161,16 +176,19 @@ std::vector<LetterInfo> describe_letters(const PropertySpec& spec, const Hosts& 
   const bool opens_key = spec.per_key && machine.live_clocks(spec.automaton.initial) != 0;
   for (Letter letter = 0; letter < letters.size(); ++letter) {
     LetterInfo& info = letters[letter];
-    info.ignorable = !opens_key && info.cause_in == 0 && info.effect_in == 0 && machine.is_inert(letter);
+    info.inert = machine.is_inert(letter);
+    info.could_be_ignored = !opens_key && info.cause_in == 0 && info.effect_in == 0 && info.inert;
+    info.ignorable = info.could_be_ignored && !info.clock.sharpens();
     for (LocationId from = kViolated + 1; from < machine.location_count(); ++from) {
       for (const Move& move : machine.moves(from, letter))
         info.lead_time = std::min(info.lead_time, lead_time_of(from, move, machine, sets[move.target]));
     }
   }
   number_behaviours(letters, machine);
+  const bool is_basic = !is_sharp(spec, letters);
   // Keys seldom overlap with themselves, and causes tie events to their dates.
-  if (!spec.per_key && spec.causes.empty()) mark_commuting(letters, machine, sets);
-  if (spec.shared_lanes) share_lanes(letters);
+  if (is_basic && !spec.per_key && spec.causes.empty()) mark_commuting(letters, machine, sets);
+  if (is_basic && spec.shared_lanes) share_lanes(letters);
   mark_overwriting(letters, machine, sets);
   return letters;
 }

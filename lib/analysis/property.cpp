@@ -64,6 +64,18 @@ void check_keys_and_rounds(const Property& property) {
   }
 }
 
+// Only a cause or a skew of its own lets an event tell where its clock stands.
+std::optional<Duration> clock_memory_of(const PropertySpec& spec, const std::vector<LetterInfo>& letters) {
+  const auto has_own_skews = [](const LetterInfo& info) { return info.clock.has_own_skews(); };
+  Duration longest;
+  if (spec.causes.empty() && std::none_of(letters.begin(), letters.end(), has_own_skews)) return longest;
+  for (const LetterInfo& info : letters) {
+    if (!info.clock_memory) return std::nullopt;
+    longest = std::max(longest, *info.clock_memory);
+  }
+  return longest;
+}
+
 }  // namespace
 
 Property::Property(PropertySpec spec, const Hosts& hosts)
@@ -71,16 +83,19 @@ Property::Property(PropertySpec spec, const Hosts& hosts)
       machine_(checked_machine(spec_)),
       sets_(within_budget(spec_, [this] { return compute_verdict_sets(automaton(), machine_); })),
       memory_(spec_, machine_, sets_),
-      letters_(describe_letters(spec_, hosts, machine_, sets_)) {
+      letters_(describe_letters(spec_, hosts, machine_, sets_)),
+      is_sharp_(internal::is_sharp(spec_, letters_)) {
   std::set<std::string_view> names;
   for (const LetterInfo& info : letters_) {
     if (listened_.empty() || listened_.back() != info.host) listened_.push_back(info.host);
     largest_skew_ = std::max(largest_skew_, info.skew);
+    has_drift_ |= info.clock.tie.drift.has_value();
     if (!names.insert(info.name.action).second) continue;
     for (const ActionId action : hosts.resolve(info.name.action)) {
       if (!machine_.letter(action)) left_out_.push_back(hosts.name_of(action));
     }
   }
+  clock_memory_ = clock_memory_of(spec_, letters_);
   std::sort(left_out_.begin(), left_out_.end());
   check_keys_and_rounds(*this);
 }

@@ -28,6 +28,14 @@ class Property {
   [[nodiscard]] const std::vector<HostId>& listened() const { return listened_; }
   [[nodiscard]] Duration largest_skew() const { return largest_skew_; }
 
+  // True when it has a lookahead, or listens to a host whose clock is more than a skew.
+  [[nodiscard]] bool is_sharp() const { return is_sharp_; }
+  [[nodiscard]] bool has_drift() const { return has_drift_; }
+  // What an event tells of its clock can change verdicts for so long after it. Empty for ever.
+  [[nodiscard]] std::optional<Duration> clock_memory() const { return clock_memory_; }
+  // How long before an event it can change a verdict.
+  [[nodiscard]] Duration hindsight() const { return has_drift_ ? spec_.lookahead : Duration{}; }
+
   // True when a clock that starts at the origin is read.
   [[nodiscard]] bool times_its_start() const { return machine_.live_clocks(automaton().initial) != 0; }
   // A run's zones have one more clock than the automaton's: the date, which is never reset.
@@ -42,6 +50,9 @@ class Property {
   std::vector<ActionName> left_out_;
   std::vector<HostId> listened_;
   Duration largest_skew_;
+  bool is_sharp_;
+  bool has_drift_ = false;
+  std::optional<Duration> clock_memory_ = Duration{};
 };
 
 using PropertyPtr = std::shared_ptr<const Property>;

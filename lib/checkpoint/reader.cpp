@@ -3,15 +3,12 @@
 #include <map>
 #include <set>
 
+#include "stored/dates.h"
 #include "stored/definition.h"
 #include "stored/skews.h"
 
 namespace skewmon::internal {
 namespace {
-
-std::optional<Instant> date_if(bool is_set, int64_t ns) {
-  return is_set ? std::optional(Instant{ns}) : std::nullopt;
-}
 
 SweepState state_of(const stored::Checkpoint& header) {
   const stored::Checkpoint::Counts& counts = header.counts();
@@ -24,6 +21,7 @@ SweepState state_of(const stored::Checkpoint& header) {
                    {{header.first_refusal_ns()}, {header.last_refusal_ns()}}};
   std::copy_n(counts.verdicts().begin(), checked_index(counts.verdicts_size(), kVerdictKinds + 1),
               state.counts.verdicts.begin());
+  state.counts.contradictions = counts.contradictions();
   std::vector<KeyShares::Period> periods;
   for (const stored::Checkpoint::Share& share : header.shares())
     periods.push_back({{share.index(), share.count()},
@@ -61,6 +59,23 @@ PropertyPtr with_actions(const Property& property, const Hosts& hosts,
   }
 }
 
+// The property, with room for what the checkpoint holds of clocks that the file no longer describes.
+PropertyPtr as_sharp_as(const stored::Checkpoint& header, const PropertyPtr& property, const Hosts& hosts) {
+  if (!header.sharp() || property->is_sharp()) return property;
+  PropertySpec spec = property->spec();
+  spec.stays_sharp = true;
+  return std::make_shared<const Property>(std::move(spec), hosts);
+}
+
+Eras eras_of(const stored::Checkpoint::Input& input) {
+  if (input.breaks_from_ns_size() != input.breaks_to_ns_size()) throw DamagedState();
+  Eras eras;
+  eras.first += input.earlier_breaks();
+  for (int index = 0; index < input.breaks_from_ns_size(); ++index)
+    eras.breaks.push_back({{input.breaks_from_ns(index)}, {input.breaks_to_ns(index)}});
+  return eras;
+}
+
 }  // namespace
 
 const stored::Checkpoint::Input* find_input(const stored::Checkpoint& header, const std::string& host) {
@@ -71,7 +86,8 @@ const stored::Checkpoint::Input* find_input(const stored::Checkpoint& header, co
 }
 
 std::unique_ptr<CheckpointReader> CheckpointReader::open(const stored::Checkpoint& header,
-                                                         const PropertyPtr& property, const Hosts& hosts) {
+                                                         const PropertyPtr& declared, const Hosts& hosts) {
+  const PropertyPtr property = as_sharp_as(header, declared, hosts);
   if (is_same(header.definition(), definition_of(*property)))
     return std::make_unique<CheckpointReader>(header, property, Correspondence::identity(*property));
   const PropertyPtr before = property_of(header.definition());
@@ -112,6 +128,7 @@ CheckpointReader::CheckpointReader(const stored::Checkpoint& header, const Prope
     sweep_->input(index) = {*skews, date_if(stored->has_watermark_ns(), stored->watermark_ns()),
                             date_if(stored->has_joined_ns(), stored->joined_ns()),
                             date_if(stored->has_late_from_ns(), stored->late_from_ns()), stored->has_left()};
+    sweep_->input(index).eras = eras_of(*stored);
   }
 }
 
@@ -133,12 +150,26 @@ void CheckpointReader::read_queue(const stored::Part::Queue& queue) {
     throw DamagedState();
   Instant stamp;
   std::string_view keys = queue.keys();
+  int stretch = -1;
+  uint32_t left_in_stretch = 0;
   for (int index = 0; index < queue.actions_size(); ++index) {
+    if (!queue.details().empty() && left_in_stretch-- == 0)
+      left_in_stretch =
+          queue.details(static_cast<int>(checked_index(++stretch, queue.details_size()))).count() - 1;
     stamp = stamp + Duration{queue.stamp_steps_ns(index)};
     const std::string_view key = keys.substr(0, checked_index(queue.key_sizes(index), keys.size() + 1));
     keys.remove_prefix(key.size());
     const Letter letter = decoder_.letter_of(queue.actions(index));
-    if (sweep_->needs(letter, key)) sweep_->input(sweep_->input_of(letter)).queue.push(stamp, letter, key);
+    if (!sweep_->needs(letter, key)) continue;
+    Input& input = sweep_->input(sweep_->input_of(letter));
+    input.queue.push(stamp, letter, key);
+    if (!sweep_->is_sharp()) continue;
+    // With none, it was stamped before anything was declared of its clock, and is in no era.
+    const stored::Part::Details& details =
+        stretch < 0 ? stored::Part::Details::default_instance() : queue.details(stretch);
+    input.details.push(details.era(),
+                       details.has_skew_ns() ? std::optional(Duration{details.skew_ns()}) : std::nullopt,
+                       details.instance());
   }
 }
 

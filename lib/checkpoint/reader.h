@@ -11,7 +11,7 @@ class CheckpointReader {
  public:
   // Null when the property no longer means what it did. Where the checkpoint mentions actions that `hosts`
   // no longer declare, the sweep's property has those too, so that their events still count.
-  static std::unique_ptr<CheckpointReader> open(const stored::Checkpoint& header, const PropertyPtr& property,
+  static std::unique_ptr<CheckpointReader> open(const stored::Checkpoint& header, const PropertyPtr& declared,
                                                 const Hosts& hosts);
   CheckpointReader(const stored::Checkpoint& header, const PropertyPtr& property, Correspondence ids);
 

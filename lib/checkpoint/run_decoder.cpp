@@ -1,6 +1,8 @@
 #include "checkpoint/run_decoder.h"
 
+#include "checkpoint/clock_codec.h"
 #include "stored/constraints.h"
+#include "stored/dates.h"
 
 namespace skewmon::internal {
 namespace {
@@ -21,19 +23,28 @@ uint32_t closest_guard(const std::vector<Guard>& guards, const Guard& stored, Cl
   return checked_index(found - guards.begin(), guards.size());
 }
 
+Zone zone_of(ClockId size, const Guard& constraints) {
+  std::optional<Zone> zone = Zone::of(size, constraints);
+  if (!zone) throw DamagedState();
+  return std::move(*zone);
+}
+
 }  // namespace
 
 RunDecoder::RunDecoder(const Property& property, Correspondence ids)
-    : property_(property), ids_(std::move(ids)), start_(property), halfway_(property) {
-  ids_.clocks.push_back(property.date_clock());
-}
+    : property_(property), ids_(std::move(ids)), start_(property), halfway_(property) {}
 
 Letter RunDecoder::letter_of(uint32_t action) const { return mapped(ids_.letters, action); }
+uint32_t RunDecoder::pair_of(uint64_t pair) const {
+  return ids_.causes[checked_index(pair, ids_.causes.size())];
+}
 LocationId RunDecoder::location_of(uint32_t location) const { return mapped(ids_.locations, location); }
 
 void RunDecoder::read(const stored::Run& stored, std::span<const States> leading, Run& run,
                       const RunContext& context) {
+  if (!stored.has_estimate() && property_.is_sharp()) return read_proven(stored, run);
   if (!stored.has_estimate()) return run.replay(read(stored.episode()), stored.permanent(), context);
+  if (stored.has_foresight() && !property_.is_sharp()) throw DamagedState();
   Run::Parts& parts = run.parts();
   parts.is_permanent = stored.permanent();
   read(stored.estimate(), leading, parts.estimate);
@@ -43,16 +54,110 @@ void RunDecoder::read(const stored::Run& stored, std::span<const States> leading
   parts.pairing.restore(read(stored.pairing()));
   const std::vector<Event> deferred = read(stored.deferred());
   parts.deferred.assign(deferred.begin(), deferred.end());
+  parts.clocks =
+      stored.has_clocks() ? decode(stored.clocks()) : ClockStanding{parts.estimate.now().instant()};
+  if (!parts.foresight) return;
+  // A run from before the property was sharp has no foresight, and may have put off events that commuted.
+  Foresight::Contents held{{},
+                           {},
+                           std::exchange(parts.deferred, {}),
+                           date_if(stored.foresight().has_closes_ns(), stored.foresight().closes_ns())};
+  for (const stored::Arrival& arrival : stored.foresight().arrived()) held.arrived.push_back(read(arrival));
+  for (const stored::Event& event : stored.foresight().paired()) held.paired.push_back(read(event));
+  for (const stored::Event& event : stored.foresight().upcoming()) held.upcoming.push_back(read(event));
+  Sequencer::Contents sequenced = read_sequenced(stored.foresight());
+  sequenced.serials = std::max(sequenced.serials, stored.pairing().serials());
+  parts.foresight->restore(std::move(held), std::move(sequenced), read_clocks(stored.foresight()),
+                           read_front(stored.foresight()));
+}
+
+void RunDecoder::read_proven(const stored::Run& stored, Run& run) const {
+  const stored::ProvenEpisode& proven = stored.proven();
+  std::vector<Arrival> episode;
+  for (const stored::Arrival& arrival : proven.arrivals()) episode.push_back(read(arrival));
+  Moment quiet_end = proven.has_quiet_end() ? Moment{proven.quiet_end()} : Moment::never();
+  for (const stored::Event& event : stored.episode()) {
+    episode.push_back(Arrival::untied(read(event)));
+    quiet_end = Moment::at(episode.back().earliest);
+  }
+  run.replay(episode, stored.permanent(), quiet_end,
+             proven.has_rest() ? Moment{proven.rest()} : Moment::never());
+}
+
+Arrival RunDecoder::read(const stored::Arrival& stored) const {
+  const Event event = read(stored.event());
+  return {event.stamp - Duration{stored.due_before_ns()},
+          event.earliest,
+          event.latest,
+          event.stamp,
+          event.letter,
+          stored.era(),
+          stored.instance()};
+}
+
+Sequencer::Contents RunDecoder::read_sequenced(const stored::Foresight& stored) const {
+  const auto mark = [](const stored::Foresight::Mark& m) {
+    return Sequencer::Mark{m.serial(), {m.stamp_ns()}, {m.earliest_ns()}};
+  };
+  Sequencer::Contents sequenced{stored.serials(), {}, read(stored.sequenced())};
+  for (const stored::Foresight::Lane& lane : stored.lanes()) {
+    sequenced.lanes.push_back({lane.key(),
+                               letter_of(lane.action()),
+                               lane.instance(),
+                               {lane.over_ns()},
+                               mark(lane.last()),
+                               mark(lane.last_but_one())});
+  }
+  return sequenced;
+}
+
+ClockKnowledge::Contents RunDecoder::read_clocks(const stored::Foresight& stored) const {
+  ClockKnowledge::Contents known{{}, date_if(stored.has_blind_until_ns(), stored.blind_until_ns())};
+  for (const stored::Foresight::Clock& clock : stored.clocks()) {
+    known.clocks.push_back({clock.id(),
+                            letter_of(clock.action()),
+                            clock.instance(),
+                            clock.era(),
+                            decode(clock.tie()),
+                            {clock.first_stamp_ns()},
+                            {clock.over_ns()}});
+  }
+  return known;
+}
+
+TimingFront::Contents RunDecoder::read_front(const stored::Foresight& stored) const {
+  TimingFront::Contents front{{}, decode(stored.hidden())};
+  for (const stored::Foresight::Date& date : stored.dates()) {
+    CauseSet unpaired = 0;
+    for (const uint32_t pair : date.unpaired()) unpaired |= CauseSet{1} << pair_of(pair);
+    front.dates.push_back({date.serial(),
+                           letter_of(date.action()),
+                           date.lane(),
+                           {date.stamp_ns()},
+                           {date.latest_ns()},
+                           unpaired,
+                           date.wanted_for()});
+  }
+  const ClockId size =
+      checked_index(1 + front.dates.size() + front.hidden.size(), 2 * ClockKnowledge::kLargestFront);
+  front.zone = zone_of(size, decode(stored.timings(), size));
+  return front;
 }
 
 Event RunDecoder::read(const stored::Event& stored) const {
   const Instant stamp{stored.stamp_ns()};
-  return {stamp - Duration{stored.before_ns()},
-          stamp + Duration{stored.after_ns()},
-          stamp,
-          letter_of(stored.action()),
-          stored.serial(),
-          {stored.causes().begin(), stored.causes().end()}};
+  Event event{stamp - Duration{stored.before_ns()},
+              stamp + Duration{stored.after_ns()},
+              stamp,
+              letter_of(stored.action()),
+              stored.serial(),
+              {stored.causes().begin(), stored.causes().end()}};
+  if (stored.has_reading()) {
+    event.reading = std::make_shared<const Reading>(decode(stored.reading(), stamp));
+  } else if (property_.is_sharp()) {
+    event.reading = std::make_shared<const Reading>(Reading{.own_earliest = event.earliest});
+  }
+  return event;
 }
 
 std::vector<Event> RunDecoder::read(const Events& stored) const {
@@ -124,9 +229,10 @@ void RunDecoder::read(const States& stored, bool has_cuts, StateSet& set) const 
     Cut cut{};
     for (int lane = 0; lane < state.taken_size(); ++lane)
       cut[lane] = checked_index(state.taken(lane), window.slots(lane).size() + 1);
-    std::optional<Zone> zone = Zone::of(set.axis().clock + 1, read(state.zone(), set.axis().clock + 1));
-    if (!zone) throw DamagedState();
-    set.restore(cut, has_cuts, location_of(state.location()), std::move(*zone), read(state.entries()));
+    HiddenClocks hidden = decode(state.hidden());
+    const ClockId size = set.axis().clock + 1 + hidden.size();
+    set.restore(cut, has_cuts, location_of(state.location()), zone_of(size, read(state.zone(), size)),
+                read(state.entries()), std::move(hidden));
   }
 }
 
@@ -169,7 +275,7 @@ Imprecision RunDecoder::read(const stored::Imprecision& stored) const {
 void RunDecoder::read(const stored::History& stored, History& history) {
   if (stored.has_start()) read(stored.start(), {}, start_);
   if (stored.has_halfway()) read(stored.halfway(), {}, halfway_);
-  history.restore(stored.has_fresh_at_ns() ? std::optional(Instant{stored.fresh_at_ns()}) : std::nullopt,
+  history.restore(date_if(stored.has_fresh_at_ns(), stored.fresh_at_ns()),
                   stored.has_start() ? &start_ : nullptr, stored.has_halfway() ? &halfway_ : nullptr,
                   read(stored.events()));
 }
@@ -178,7 +284,6 @@ Pairing::Contents RunDecoder::read(const stored::Pairing& stored) const {
   const auto referred = [this](const stored::Pairing::Reference& event) {
     return Pairing::Reference{event.serial(), letter_of(event.action()), {event.latest_ns()}};
   };
-  const auto pair_of = [this](uint64_t pair) { return ids_.causes[checked_index(pair, ids_.causes.size())]; };
   Pairing::Contents pairing{stored.serials(), std::vector<Pairing::Unpaired>(ids_.causes.size()),
                             read(stored.held())};
   for (int pair = 0; pair < stored.causes_size(); ++pair) {

@@ -21,6 +21,7 @@ class RunDecoder {
  private:
   using Events = google::protobuf::RepeatedPtrField<stored::Event>;
 
+  [[nodiscard]] uint32_t pair_of(uint64_t pair) const;
   [[nodiscard]] LocationId location_of(uint32_t location) const;
   [[nodiscard]] Event read(const stored::Event& stored) const;
   [[nodiscard]] std::vector<Event> read(const Events& stored) const;
@@ -35,9 +36,14 @@ class RunDecoder {
   [[nodiscard]] Imprecision read(const stored::Imprecision& stored) const;
   void read(const stored::History& stored, History& history);
   [[nodiscard]] Pairing::Contents read(const stored::Pairing& stored) const;
+  void read_proven(const stored::Run& stored, Run& run) const;
+  [[nodiscard]] Arrival read(const stored::Arrival& stored) const;
+  [[nodiscard]] Sequencer::Contents read_sequenced(const stored::Foresight& stored) const;
+  [[nodiscard]] ClockKnowledge::Contents read_clocks(const stored::Foresight& stored) const;
+  [[nodiscard]] TimingFront::Contents read_front(const stored::Foresight& stored) const;
 
   const Property& property_;
-  Correspondence ids_;  // with the date as one more clock
+  Correspondence ids_;
   Estimate start_;
   Estimate halfway_;
 };

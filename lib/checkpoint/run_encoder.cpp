@@ -1,5 +1,8 @@
 #include "checkpoint/run_encoder.h"
 
+#include <bit>
+
+#include "checkpoint/clock_codec.h"
 #include "stored/constraints.h"
 
 namespace skewmon::internal {
@@ -17,12 +20,88 @@ void RunEncoder::write(const Run& run, size_t first_state, stored::Run& out) {
     for (const PlainEstimate::Step& step : parts.estimate.episode()) write(step.event(), *out.add_episode());
     return;
   }
+  if (!parts.estimate.has_zones()) return write(parts.estimate.proven(), *out.mutable_proven());
   write(parts.estimate, first_state, *out.mutable_estimate());
   write(parts.rounds.current(), *out.mutable_round());
   if (parts.imprecision.marks(Moment::always())) write(parts.imprecision, *out.mutable_imprecision());
   write(parts.history, *out.mutable_history());
   if (!property_.spec().causes.empty()) write(parts.pairing.contents(), *out.mutable_pairing());
   for (const Event& event : parts.deferred) write(event, *out.add_deferred());
+  if (!parts.foresight) return;
+  write(*parts.foresight, *out.mutable_foresight());
+  encode(parts.clocks, *out.mutable_clocks());
+}
+
+void RunEncoder::write(const Arrival& arrival, stored::Arrival& out) {
+  write(Event{arrival.earliest, arrival.latest, arrival.stamp, arrival.letter}, *out.mutable_event());
+  out.set_due_before_ns((arrival.stamp - arrival.due).ns);
+  out.set_era(arrival.era);
+  out.set_instance(arrival.instance);
+}
+
+void RunEncoder::write(const ProvenEstimate& proven, stored::ProvenEpisode& out) {
+  for (const Arrival& arrival : proven.arrivals()) write(arrival, *out.add_arrivals());
+  const Outlook& outlook = proven.outlook();
+  if (outlook.entries.never != Moment::never()) out.set_quiet_end(outlook.entries.never.ticks);
+  if (outlook.rest != Moment::never()) out.set_rest(outlook.rest.ticks);
+}
+
+void RunEncoder::write(const Foresight& foresight, stored::Foresight& out) {
+  const Foresight::Contents& held = foresight.contents();
+  for (const Arrival& arrival : held.arrived) write(arrival, *out.add_arrived());
+  for (const Event& event : held.paired) write(event, *out.add_paired());
+  for (const Event& event : held.upcoming) write(event, *out.add_upcoming());
+  if (held.closes) out.set_closes_ns(held.closes->ns);
+  write(foresight.sequencer().contents(), out);
+  write(foresight.knowledge(), out);
+}
+
+void RunEncoder::write(const Sequencer::Contents& sequenced, stored::Foresight& out) {
+  const auto write_mark = [](const Sequencer::Mark& mark, stored::Foresight::Mark& written) {
+    written.set_serial(mark.serial);
+    written.set_stamp_ns(mark.stamp.ns);
+    written.set_earliest_ns(mark.earliest.ns);
+  };
+  out.set_serials(sequenced.serials);
+  for (const Event& event : sequenced.held) write(event, *out.add_sequenced());
+  for (const Sequencer::Lane& lane : sequenced.lanes) {
+    stored::Foresight::Lane& written = *out.add_lanes();
+    written.set_key(lane.key);
+    written.set_action(number_of_action(lane.letter));
+    written.set_instance(lane.instance);
+    written.set_over_ns(lane.over.ns);
+    write_mark(lane.last, *written.mutable_last());
+    write_mark(lane.last_but_one, *written.mutable_last_but_one());
+  }
+}
+
+void RunEncoder::write(const ClockKnowledge& knowledge, stored::Foresight& out) {
+  for (const ClockKnowledge::Clock& clock : knowledge.contents().clocks) {
+    stored::Foresight::Clock& written = *out.add_clocks();
+    written.set_id(clock.id);
+    written.set_action(number_of_action(clock.letter));
+    written.set_instance(clock.instance);
+    written.set_era(clock.era);
+    encode(clock.tie, *written.mutable_tie());
+    written.set_first_stamp_ns(clock.first_stamp.ns);
+    written.set_over_ns(clock.over.ns);
+  }
+  if (const std::optional<Instant> until = knowledge.contents().blind_until)
+    out.set_blind_until_ns(until->ns);
+  const TimingFront::Contents& front = knowledge.front().contents();
+  for (const TimingFront::Date& date : front.dates) {
+    stored::Foresight::Date& written = *out.add_dates();
+    written.set_serial(date.serial);
+    written.set_action(number_of_action(date.letter));
+    written.set_lane(date.lane);
+    written.set_stamp_ns(date.stamp.ns);
+    written.set_latest_ns(date.latest.ns);
+    for (CauseSet pairs = date.unpaired; pairs != 0; pairs &= pairs - 1)
+      written.add_unpaired(std::countr_zero(pairs));
+    written.set_wanted_for(date.wanted_for);
+  }
+  encode(front.hidden, *out.mutable_hidden());
+  encode(front.zone, *out.mutable_timings());
 }
 
 void RunEncoder::write(const Event& event, stored::Event& out) {
@@ -32,6 +111,7 @@ void RunEncoder::write(const Event& event, stored::Event& out) {
   out.set_after_ns((event.latest - event.stamp).ns);
   out.set_serial(event.serial);
   for (const uint64_t cause : event.causes) out.add_causes(cause);
+  if (event.reading) encode(*event.reading, event.stamp, *out.mutable_reading());
 }
 
 void RunEncoder::write(const Failure& failure, stored::Failure& out) {
@@ -78,6 +158,7 @@ void RunEncoder::write(const State& state, const Estimate& estimate, stored::Sta
   out.set_location(number_of_location(state.location));
   encode(state.zone, *out.mutable_zone());
   write(state.entries, *out.mutable_entries());
+  encode(state.hidden, *out.mutable_hidden());
 }
 
 void RunEncoder::write(const Estimate& estimate, size_t first_state, stored::Estimate& out) {

@@ -34,6 +34,11 @@ class RunEncoder {
   void write(const Imprecision& imprecision, stored::Imprecision& out) const;
   void write(const History& history, stored::History& out);
   void write(const Pairing::Contents& pairing, stored::Pairing& out);
+  void write(const Arrival& arrival, stored::Arrival& out);
+  void write(const ProvenEstimate& proven, stored::ProvenEpisode& out);
+  void write(const Foresight& foresight, stored::Foresight& out);
+  void write(const Sequencer::Contents& sequenced, stored::Foresight& out);
+  void write(const ClockKnowledge& knowledge, stored::Foresight& out);
 
   const Property& property_;
   Estimate snapshot_;

@@ -15,6 +15,7 @@ void write_counts(const PropertyCounts& counts, stored::Checkpoint::Counts& out)
   out.set_refused_events(counts.refused_events);
   out.set_free_effects(counts.free_effects);
   out.mutable_verdicts()->Assign(counts.verdicts.begin(), counts.verdicts.end());
+  out.set_contradictions(counts.contradictions);
 }
 
 void write_state(const SweepState& state, stored::Checkpoint& out) {
@@ -57,6 +58,7 @@ std::optional<std::string> CheckpointWriter::next_part(size_t most_items, Budget
     items += write_run(key, *run, most_items, is_whole);
   }
   if (items == 0) return std::nullopt;
+  has_written_ = true;
   std::string bytes = part_.SerializeAsString();
   budget.spend(kCostOfByte * bytes.size());
   return bytes;
@@ -64,7 +66,8 @@ std::optional<std::string> CheckpointWriter::next_part(size_t most_items, Budget
 
 size_t CheckpointWriter::write_queued(size_t most) {
   size_t items = 0;
-  for (Instant last; input_ < sweep_.inputs().size(); ++input_, queued_written_ = key_bytes_written_ = 0) {
+  for (Instant last; input_ < sweep_.inputs().size();
+       ++input_, queued_written_ = key_bytes_written_ = stretch_ = 0) {
     const EventQueue& queue = sweep_.inputs()[input_].queue;
     for (; queued_written_ < queue.size(); ++queued_written_, ++items) {
       if (items == most) return items;
@@ -75,9 +78,25 @@ size_t CheckpointWriter::write_queued(size_t most) {
       out.add_key_sizes(item.key_size);
       out.mutable_keys()->append(queue.keys().substr(key_bytes_written_, item.key_size));
       key_bytes_written_ += item.key_size;
+      if (sweep_.is_sharp()) write_details(sweep_.inputs()[input_].details, out);
     }
   }
   return items;
+}
+
+void CheckpointWriter::write_details(const DetailQueue& queue, stored::Part::Queue& out) {
+  const DetailQueue::Stretch& stretch = queue.stretches()[stretch_];
+  if (stretch_written_ == 0 || out.details().empty()) {
+    stored::Part::Details& written = *out.add_details();
+    written.set_era(stretch.details.era);
+    if (stretch.details.skew) written.set_skew_ns(stretch.details.skew->ns);
+    written.set_instance(stretch.details.instance);
+  }
+  stored::Part::Details& last = *out.mutable_details()->rbegin();
+  last.set_count(last.count() + 1);
+  if (++stretch_written_ < stretch.count) return;
+  stretch_written_ = 0;
+  ++stretch_;
 }
 
 Run* CheckpointWriter::current_run(std::string_view& key) {
@@ -95,7 +114,7 @@ Run* CheckpointWriter::current_run(std::string_view& key) {
 
 size_t CheckpointWriter::write_run(std::string_view key, Run& run, size_t most, bool& is_whole) {
   Estimate& estimate = run.parts().estimate;
-  const bool has_zones = estimate.form() != Estimate::Form::kPlain;
+  const bool has_zones = estimate.has_zones();
   if (has_zones && states_written_ == 0) estimate.compact();
   const size_t states = estimate.state_count() - states_written_;
   is_whole = states <= most;
@@ -117,6 +136,7 @@ stored::Checkpoint CheckpointWriter::header() const {
   *out.mutable_definition() = definition_of(sweep_.property());
   encoder_.write_uses(out);
   write_state(sweep_.state(), out);
+  out.set_sharp(sweep_.is_sharp() && has_written_);
   out.mutable_settings()->set_max_keys(sweep_.property().spec().max_keys);
   out.mutable_settings()->set_max_states(sweep_.property().spec().max_states);
   for (size_t index = 0; index < sweep_.inputs().size(); ++index) {
@@ -128,6 +148,11 @@ stored::Checkpoint CheckpointWriter::header() const {
     if (input.joined) written.set_joined_ns(input.joined->ns);
     if (input.late_from) written.set_late_from_ns(input.late_from->ns);
     written.set_has_left(input.has_left);
+    written.set_earlier_breaks(input.eras.first - Eras().first);
+    for (const Interval& gap : input.eras.breaks) {
+      written.add_breaks_from_ns(gap.earliest.ns);
+      written.add_breaks_to_ns(gap.latest.ns);
+    }
   }
   return out;
 }

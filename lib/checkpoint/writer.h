@@ -20,6 +20,8 @@ class CheckpointWriter {
   // These return how many items they have written.
   size_t write_queued(size_t most);
   size_t write_run(std::string_view key, Run& run, size_t most, bool& is_whole);
+  // Of the next queued event.
+  void write_details(const DetailQueue& queue, stored::Part::Queue& out);
   // Null after the last. The same one until `runs_written_` rises.
   Run* current_run(std::string_view& key);
 
@@ -28,9 +30,12 @@ class CheckpointWriter {
   Run scratch_;
   stored::Part part_;
 
+  bool has_written_ = false;
   size_t input_ = 0;
   size_t queued_written_ = 0;
   size_t key_bytes_written_ = 0;
+  size_t stretch_ = 0;  // of the queue's details
+  uint64_t stretch_written_ = 0;
   size_t key_part_ = 0;
   std::vector<KeyTable::Entry*> entries_;  // of the last part of the key table that was asked for
   size_t runs_written_ = 0;                // of those

@@ -37,6 +37,9 @@ struct PropertySpec {
   std::vector<HostId> monitors;  // sorted; empty when every daemon monitors it
   bool split = false;            // each of `monitors` takes a share of the keys
 
+  // Its runs were made under a file that said more of the clocks, and hold what came of that.
+  bool stays_sharp = false;
+
   // Tests turn these shortcuts off, to compare.
   bool plain_episodes = true;
   bool shared_lanes = true;

@@ -9,6 +9,7 @@
 namespace skewmon::internal {
 namespace {
 
+using EventMessage = v1::Explanation::Event;
 using TimingMessage = v1::Explanation::Timing;
 
 // People are shown the last events only. JSON has them all.
@@ -34,6 +35,23 @@ void write_timing(JsonWriter& json, const TimingMessage& timing) {
   json.nanoseconds("until", timing.until_ns());
 }
 
+void write_event(JsonWriter& json, const EventMessage& event) {
+  json.text("host", event.host());
+  json.text_if_any("instance", event.instance());
+  json.text("action", event.action());
+  json.date("stamp", event.stamp_ns());
+  json.nanoseconds("earliest", event.earliest_ns());
+  json.nanoseconds("latest", event.latest_ns());
+}
+
+void write_duration(JsonWriter& json, const v1::Explanation::Duration& duration) {
+  json.count("from", duration.from());
+  json.count("to", duration.to());
+  json.nanoseconds("least", duration.least_ns());
+  json.nanoseconds("most", duration.most_ns());
+  json.nanoseconds("bound", duration.bound_ns());
+}
+
 void write_verdict(JsonWriter& json, const v1::Verdict& verdict) {
   json.text("property", verdict.property());
   json.text_if_any("key", verdict.key());
@@ -51,13 +69,10 @@ void write_verdict(JsonWriter& json, const v1::Verdict& verdict) {
   json.object("explanation", [&] {
     json.text("reason", explanation.reason());
     json.text_if_any("rule", explanation.rule());
-    json.objects("events", explanation.events(), [&](const v1::Explanation::Event& event) {
-      json.text("host", event.host());
-      json.text("action", event.action());
-      json.date("stamp", event.stamp_ns());
-      json.nanoseconds("earliest", event.earliest_ns());
-      json.nanoseconds("latest", event.latest_ns());
-    });
+    json.objects("events", explanation.events(),
+                 [&](const EventMessage& event) { write_event(json, event); });
+    if (explanation.has_duration())
+      json.object("duration", [&] { write_duration(json, explanation.duration()); });
     json.objects("timings", explanation.timings(),
                  [&](const TimingMessage& timing) { write_timing(json, timing); });
   });
@@ -70,6 +85,13 @@ void write_notice(JsonWriter& json, const v1::Notice& notice) {
   json.text("message", notice.message());
   if (notice.has_from_ns()) json.date("from", notice.from_ns());
   if (notice.has_to_ns()) json.date("to", notice.to_ns());
+  if (!notice.has_contradiction()) return;
+  const v1::Contradiction& contradiction = notice.contradiction();
+  json.text_if_any("key", contradiction.key());
+  json.objects("events", contradiction.events(),
+               [&](const EventMessage& event) { write_event(json, event); });
+  if (contradiction.has_least_jitter_ns()) json.nanoseconds("least_jitter", contradiction.least_jitter_ns());
+  if (contradiction.has_least_skew_ns()) json.nanoseconds("least_skew", contradiction.least_skew_ns());
 }
 
 // A collected verdict is another daemon's, so its dates may be anything.
@@ -81,17 +103,32 @@ std::string relative(int64_t ns, int64_t zero) {
   return (ns < zero ? "" : "+") + to_text(within_range(ns) - within_range(zero));
 }
 
+std::string short_name(const v1::Explanation& explanation, int index) {
+  const auto& events = explanation.events();
+  const EventMessage& event = events[index];
+  const bool is_shared = std::any_of(events.begin(), events.end(), [&](const EventMessage& other) {
+    return other.action() == event.action() && other.host() != event.host();
+  });
+  return is_shared ? event.host() + "/" + event.action() : event.action();
+}
+
+std::string duration_text(const v1::Explanation& explanation) {
+  const v1::Explanation::Duration& duration = explanation.duration();
+  const auto length = [](int64_t ns) { return to_text(within_range(ns) - Instant{}); };
+  const std::string range =
+      duration.least_ns() == duration.most_ns()
+          ? length(duration.most_ns())
+          : fmt::format("between {} and {}", length(duration.least_ns()), length(duration.most_ns()));
+  return fmt::format("the time from {} to {} is {}; the bound is {}",
+                     short_name(explanation, static_cast<int>(duration.from())),
+                     short_name(explanation, static_cast<int>(duration.to())), range,
+                     length(duration.bound_ns()));
+}
+
 std::string timing_text(const v1::Explanation& explanation, const TimingMessage& timing, int first,
                         int64_t zero) {
   const auto& events = explanation.events();
-  const auto name_of_event = [&](int index) {
-    const v1::Explanation::Event& event = events[index];
-    const bool is_shared =
-        std::any_of(events.begin(), events.end(), [&](const v1::Explanation::Event& other) {
-          return other.action() == event.action() && other.host() != event.host();
-        });
-    return is_shared ? event.host() + "/" + event.action() : event.action();
-  };
+  const auto name_of_event = [&](int index) { return short_name(explanation, index); };
   std::vector<std::string> parts;
   for (int event = first; event < events.size(); ++event) {
     const auto takes_it = [&](const TimingMessage::Step& step) {
@@ -124,13 +161,17 @@ std::vector<std::string> explanation_lines(const v1::Verdict& verdict) {
   const v1::Explanation& explanation = verdict.explanation();
   std::vector<std::string> lines{explanation.reason() +
                                  (explanation.rule().empty() ? "" : " (" + explanation.rule() + ")")};
+  if (explanation.has_duration() && std::max(explanation.duration().from(), explanation.duration().to()) <
+                                        static_cast<uint32_t>(explanation.events_size()))
+    lines.push_back(duration_text(explanation));
   const int first = std::max(0, explanation.events_size() - kEventsShown);
   if (first > 0)
     lines.push_back(fmt::format("after {}, which --json lists:", count_of(first, "earlier event")));
   const int64_t zero = explanation.events().empty() ? verdict.at_ns() : explanation.events(first).stamp_ns();
   for (int index = first; index < explanation.events_size(); ++index) {
     const v1::Explanation::Event& event = explanation.events(index);
-    lines.push_back(fmt::format("{}/{} stamped {}, so from {} to {}", event.host(), event.action(),
+    lines.push_back(fmt::format("{}/{}{} stamped {}, so from {} to {}", event.host(), event.action(),
+                                event.instance().empty() ? "" : " on " + event.instance(),
                                 to_text(Instant{event.stamp_ns()}), relative(event.earliest_ns(), zero),
                                 relative(event.latest_ns(), zero)));
   }

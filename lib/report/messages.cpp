@@ -1,11 +1,17 @@
 #include "report/messages.h"
 
+#include <absl/strings/str_join.h>
 #include <fmt/core.h>
+
+#include <set>
+
+#include "time/time_text.h"
 
 namespace skewmon::internal {
 namespace {
 
 constexpr size_t kWaitingRunsShown = 10;
+constexpr size_t kEventsNamed = 6;
 
 void describe_timing(const Timing& timing, const Automaton& automaton, v1::Explanation::Timing& out) {
   out.set_outcome(static_cast<v1::Explanation::Timing::Outcome>(timing.outcome));
@@ -22,6 +28,25 @@ void describe_timing(const Timing& timing, const Automaton& automaton, v1::Expla
     described.set_at_ns(step.at.ns);
   }
   out.set_until_ns(timing.until.ns);
+}
+
+void describe_event(const Explanation::Event& event, const Property& property, v1::Explanation::Event& out) {
+  const ActionName& name = property.letters()[property.machine().letter(event.action).value_or(0)].name;
+  out.set_host(name.host);
+  out.set_action(name.action);
+  out.set_stamp_ns(event.stamp.ns);
+  out.set_earliest_ns(event.earliest.ns);
+  out.set_latest_ns(event.latest.ns);
+  out.set_instance(event.instance);
+}
+
+std::string remedy_for(const Contradiction& contradiction, const std::set<std::string>& hosts) {
+  std::vector<std::string> values;
+  if (contradiction.least_jitter) values.push_back("a jitter of " + to_text(*contradiction.least_jitter));
+  if (contradiction.least_skew) values.push_back("a skew of " + to_text(*contradiction.least_skew));
+  if (values.empty()) return "check `drift`, `jitter`, the skews and `causes`";
+  return fmt::format("they would fit {} on {}, unless `causes` or `drift` is wrong",
+                     absl::StrJoin(values, " or "), absl::StrJoin(hosts, " and "));
 }
 
 void add_awaited_actions(const Property& property, LocationId location, v1::Status::Wait& out) {
@@ -50,11 +75,15 @@ void describe_verdict(const Verdict& verdict, v1::Verdict& out) {
   out.set_kind(static_cast<v1::Verdict::Kind>(verdict.kind));
   out.set_at_ns(verdict.at.ns);
   if (verdict.approximate) {
-    add_caveat(out, "approximate",
-               fmt::format("too many events overlapped for max_states = {} or for {} hosts, so timings that "
-                           "cannot occur were counted too; true and false still hold, but may be late",
-                           spec.max_states, kMostLanes));
+    add_caveat(
+        out, "approximate",
+        fmt::format("too many events overlapped for max_states = {} or for {} hosts{}, so timings that "
+                    "cannot occur were counted too; true and false still hold, but may be late",
+                    spec.max_states, kMostLanes,
+                    verdict.clocks.lossy_until ? ", or too many clocks had to be remembered" : ""));
   }
+  if (verdict.contradicted)
+    add_caveat(out, "clock", "no timing fitted what the file declares of the clocks, so that was loosened");
   if (verdict.keys_refused) {
     add_caveat(out, "key_limit", "max_keys was reached, so this key may have lost events");
   }
@@ -62,15 +91,15 @@ void describe_verdict(const Verdict& verdict, v1::Verdict& out) {
   v1::Explanation& explanation = *out.mutable_explanation();
   explanation.set_reason(verdict.explanation->reason);
   explanation.set_rule(printable(verdict.explanation->rule.text()));
-  for (const Explanation::Event& event : verdict.explanation->events) {
-    v1::Explanation::Event& described = *explanation.add_events();
-    const Property& property = *verdict.property;
-    const ActionName& name = property.letters()[property.machine().letter(event.action).value_or(0)].name;
-    described.set_host(name.host);
-    described.set_action(name.action);
-    described.set_stamp_ns(event.stamp.ns);
-    described.set_earliest_ns(event.earliest.ns);
-    described.set_latest_ns(event.latest.ns);
+  for (const Explanation::Event& event : verdict.explanation->events)
+    describe_event(event, *verdict.property, *explanation.add_events());
+  if (const std::optional<Explanation::Span>& span = verdict.explanation->duration) {
+    v1::Explanation::Duration& duration = *explanation.mutable_duration();
+    duration.set_from(static_cast<uint32_t>(span->from));
+    duration.set_to(static_cast<uint32_t>(span->to));
+    duration.set_least_ns(span->least.ns);
+    duration.set_most_ns(span->most.ns);
+    duration.set_bound_ns(span->bound.ns);
   }
   for (const Timing& timing : verdict.explanation->timings)
     describe_timing(timing, spec.automaton, *explanation.add_timings());
@@ -92,6 +121,7 @@ void describe_property(const Sweep& sweep, v1::Status::Property& out) {
   out.set_keyless_events(counts.keyless_events);
   out.set_refused_events(counts.refused_events);
   out.set_free_effects(counts.free_effects);
+  out.set_contradictions(counts.contradictions);
   out.set_open_keys(sweep.open_keys());
   out.set_states(sweep.state_count());
   for (const uint64_t count : counts.verdicts) out.add_verdicts(count);
@@ -124,6 +154,40 @@ v1::Notice no_key_notice(const Sweep& sweep) {
   notice.set_property(sweep.property().name());
   notice.set_message("property " + quote(notice.property()) +
                      " is per key, and cannot use events that have none; give them a key");
+  return notice;
+}
+
+v1::Notice contradiction_notice(const Contradiction& contradiction) {
+  v1::Notice notice;
+  notice.set_kind("clock");
+  notice.set_property(contradiction.property->name());
+  v1::Contradiction& described = *notice.mutable_contradiction();
+  described.set_key(contradiction.key);
+  if (contradiction.least_jitter) described.set_least_jitter_ns(contradiction.least_jitter->ns);
+  if (contradiction.least_skew) described.set_least_skew_ns(contradiction.least_skew->ns);
+  std::set<std::string> hosts;
+  std::vector<std::string> events;
+  for (const Explanation::Event& event : contradiction.events) {
+    v1::Explanation::Event& named = *described.add_events();
+    describe_event(event, *contradiction.property, named);
+    hosts.insert(quote(named.host()));
+    if (events.size() < kEventsNamed)
+      events.push_back(fmt::format("{}/{} stamped {}", named.host(), named.action(), to_text(event.stamp)));
+    notice.set_from_ns(notice.has_from_ns() ? std::min(notice.from_ns(), event.earliest.ns)
+                                            : event.earliest.ns);
+    notice.set_to_ns(notice.has_to_ns() ? std::max(notice.to_ns(), event.latest.ns) : event.latest.ns);
+  }
+  if (contradiction.events.size() > kEventsNamed)
+    events.push_back(fmt::format("{} more", contradiction.events.size() - kEventsNamed));
+  if (contradiction.events.size() == 1) events.emplace_back("earlier ones");
+  if (hosts.size() == 1) notice.set_host(described.events(0).host());
+  notice.set_message(
+      fmt::format("property {}{} has events that no timing fits{}: {}; {}", quote(notice.property()),
+                  contradiction.key.empty() ? "" : ", key " + quote(contradiction.key) + ",",
+                  contradiction.number < 10
+                      ? ""
+                      : fmt::format(" ({} times so far, and not all are told)", contradiction.number),
+                  absl::StrJoin(events, ", "), remedy_for(contradiction, hosts)));
   return notice;
 }
 

@@ -11,6 +11,7 @@ void describe_property(const Sweep& sweep, v1::Status::Property& out);
 void add_caveat(v1::Verdict& out, const char* kind, const std::string& message, const std::string& host = {});
 v1::Notice key_limit_notice(const Sweep& sweep);
 v1::Notice no_key_notice(const Sweep& sweep);
+v1::Notice contradiction_notice(const Contradiction& contradiction);
 
 // "unknown" for a kind from a later release.
 std::string_view name_of(v1::Verdict::Kind kind);

@@ -58,6 +58,9 @@ struct Moment {
   [[nodiscard]] constexpr Instant ceiling() const { return {(ticks >> 1) + (ticks & 1)}; }
 
   friend constexpr auto operator<=>(Moment, Moment) = default;
+  // These two need a moment that is neither never nor always.
+  friend constexpr Moment operator+(Moment m, Duration d) { return {m.ticks + 2 * d.ns}; }
+  friend constexpr Moment operator-(Moment m, Duration d) { return {m.ticks - 2 * d.ns}; }
 };
 
 }  // namespace skewmon::internal

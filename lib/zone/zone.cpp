@@ -24,9 +24,14 @@ Zone Zone::everything(ClockId size) {
   return zone;
 }
 
-std::optional<Zone> Zone::of(ClockId size, const Guard& constraints) {
+Zone Zone::unbounded(ClockId size) {
   Zone zone(size, Bound::none());
   for (ClockId clock = 0; clock < size; ++clock) zone.cell(clock, clock) = Bound::at_most(0);
+  return zone;
+}
+
+std::optional<Zone> Zone::of(ClockId size, const Guard& constraints) {
+  Zone zone = unbounded(size);
   for (const Constraint& c : constraints)
     zone.cell(c.left, c.right) = std::min(zone.bound(c.left, c.right), c.bound);
   for (ClockId via = 0; via < size; ++via) {
@@ -163,6 +168,63 @@ void Zone::shift(ClockId clock, int64_t amount) {
 void Zone::enclose(const Zone& other) {
   SKEWMON_INVARIANT(is_tight());
   for (size_t i = 0; i < cells_.size(); ++i) cells()[i] = std::max(cells()[i], other.cells()[i]);
+}
+
+// The hull adds something if it has a valuation that breaks a bound of this zone and one of the other.
+bool Zone::unite(const Zone& other) {
+  const auto hull = [&](ClockId left, ClockId right) {
+    return std::max(bound(left, right), other.bound(left, right));
+  };
+  const auto breaks_other_too = [&](const Constraint& outside) {
+    for (ClockId left = 0; left < size_; ++left) {
+      const Bound through = hull(left, outside.left) + outside.bound;
+      for (ClockId right = 0; right < size_; ++right) {
+        const Bound theirs = other.bound(left, right);
+        if (theirs < bound(left, right) && theirs < through + hull(outside.right, right)) return true;
+      }
+    }
+    return false;
+  };
+  for (ClockId left = 0; left < size_; ++left) {
+    for (ClockId right = 0; right < size_; ++right) {
+      const Constraint own{left, right, bound(left, right)};
+      if (!other.implies(own) && breaks_other_too(own.negated())) return false;
+    }
+  }
+  enclose(other);
+  return true;
+}
+
+void Zone::widen(ClockId clock, int64_t amount) {
+  SKEWMON_INVARIANT(is_tight() && amount >= 0);
+  for (ClockId other = 0; other < size_; ++other) {
+    if (other == clock) continue;
+    cell(clock, other) = bound(clock, other) + Bound::at_most(amount);
+    cell(other, clock) = bound(other, clock) + Bound::at_most(amount);
+  }
+}
+
+Zone Zone::with_clock(ClockId added) const {
+  Zone larger(size_ + 1, Bound::none());
+  larger.cell(added, added) = Bound::at_most(0);
+  for (ClockId row = 0; row < size_; ++row) {
+    const Bound* const from = cells_.data() + size_t{row} * size_;
+    Bound* const to = &larger.cell(row < added ? row : row + 1, 0);
+    for (ClockId column = 0; column < size_; ++column)
+      to[column < added ? column : column + 1] = from[column];
+  }
+  return larger;
+}
+
+Zone Zone::without_clock(ClockId dropped) const {
+  Zone smaller(size_ - 1, Bound::none());
+  for (ClockId row = 0; row < smaller.size_; ++row) {
+    const Bound* const from = cells_.data() + size_t{row < dropped ? row : row + 1} * size_;
+    Bound* const to = &smaller.cell(row, 0);
+    for (ClockId column = 0; column < smaller.size_; ++column)
+      to[column] = from[column < dropped ? column : column + 1];
+  }
+  return smaller;
 }
 
 }  // namespace skewmon::internal

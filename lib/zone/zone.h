@@ -15,6 +15,8 @@ class Zone {
   // `size` counts the clocks and the constant zero.
   static Zone zero(ClockId size) { return {size, Bound::at_most(0)}; }
   static Zone everything(ClockId size);
+  // As everything(), and clocks may be negative too.
+  static Zone unbounded(ClockId size);
   // Empty when the constraints contradict each other. Nothing else is assumed, not even that clocks are not
   // negative.
   static std::optional<Zone> of(ClockId size, const Guard& constraints);
@@ -57,6 +59,14 @@ class Zone {
   void shift(ClockId clock, int64_t amount);
   // Grows to the least zone that also includes `other`.
   void enclose(const Zone& other);
+  // The same, but only if that adds nothing that neither had.
+  [[nodiscard]] bool unite(const Zone& other);
+  // Lets the clock be up to `amount` above or below what it was.
+  void widen(ClockId clock, int64_t amount);
+
+  // The new clock has any value, also a negative one. Later clocks move up, or down.
+  [[nodiscard]] Zone with_clock(ClockId added) const;
+  [[nodiscard]] Zone without_clock(ClockId dropped) const;
 
   friend bool operator==(const Zone&, const Zone&) = default;
 

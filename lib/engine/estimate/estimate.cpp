@@ -38,6 +38,14 @@ void Estimate::become_exact() {
   exact_.restrict_to(std::move(known));
 }
 
+bool Estimate::forget_clocks(Moment from) {
+  set_.compact();
+  if (!set_.window().untie() && !set_.has_hidden_clocks()) return false;
+  for (State& state : set_.states()) state.hidden.forget_all(state.zone);
+  exact_.restrict_to({set_.axis().from(from)});
+  return true;
+}
+
 void Estimate::suspend() {
   form_ = Form::kSuspended;
   set_.clear();
@@ -48,7 +56,7 @@ void Estimate::move_to(Moment now) {
 }
 
 void Estimate::admit(const Event& event, bool is_alone) {
-  SKEWMON_INVARIANT(form_ != Form::kPlain);
+  SKEWMON_INVARIANT(has_zones());
   if (form_ == Form::kExact && is_alone && exact_.admit_alone(event)) return;
   const Window::Placement placement = set_.window().add(event);
   if (form_ == Form::kApproximate) return approximate_.admit(event);

@@ -1,13 +1,17 @@
-// The state estimate of a run: the undecided configurations that its events allow. It has one of four forms
+// The state estimate of a run: the undecided configurations that its events allow. It has one of five forms
 // at a time, and this class alone knows when one gives way to another.
 //
 //   plain ──in doubt──▶ exact ◀──no event open── approximate      suspended: between rounds
 //     ▲──────fresh───────┘ └────past max_states──────▲
+//
+// For a sharp property, proven stands in for plain, and only a new run starts with it.
 #pragma once
 
 #include "engine/estimate/approximate_estimate.h"
 #include "engine/estimate/exact_estimate.h"
 #include "engine/estimate/plain_estimate.h"
+#include "engine/estimate/proven_estimate.h"
+#include "engine/estimate/sharpening.h"
 
 namespace skewmon::internal {
 
@@ -26,20 +30,26 @@ concept EstimateForm = requires(T form, const T& seen, ByteWriter& out, ByteRead
 
 class Estimate {
  public:
-  enum class Form : uint8_t { kPlain, kExact, kApproximate, kSuspended };
+  enum class Form : uint8_t { kPlain, kProven, kExact, kApproximate, kSuspended };
 
  private:
   template <typename Self, typename Visitor>
   static decltype(auto) visit(Self& self, Visitor visitor) {
     if (self.form_ == Form::kPlain) return visitor(self.plain_);
     if (self.form_ == Form::kExact) return visitor(self.exact_);
+    if (self.form_ == Form::kProven) return visitor(self.proven_);
     if (self.form_ == Form::kApproximate) return visitor(self.approximate_);
     return visitor(self.suspended_);
   }
 
  public:
   explicit Estimate(const Property& property)
-      : set_(property), plain_(property), exact_(set_), approximate_(set_), suspended_(set_) {}
+      : set_(property),
+        plain_(property),
+        proven_(property),
+        exact_(set_),
+        approximate_(set_),
+        suspended_(set_) {}
   Estimate(const Estimate&) = delete;
   Estimate& operator=(const Estimate&) = delete;
   Estimate(Estimate&&) = delete;
@@ -47,6 +57,7 @@ class Estimate {
   ~Estimate() = default;
 
   [[nodiscard]] Form form() const { return form_; }
+  [[nodiscard]] bool has_zones() const { return form_ > Form::kProven; }
   [[nodiscard]] const Outlook& outlook() const {
     return visit(*this, [](const EstimateForm auto& form) -> const Outlook& { return form.outlook(); });
   }
@@ -71,7 +82,8 @@ class Estimate {
   [[nodiscard]] bool can_be_plain(uint32_t max_states) const {
     return plain_.is_possible() && max_states >= PlainEstimate::kLeastMaxStates;
   }
-  // These two need can_be_plain(). The first begins an episode that has no event yet.
+  // These two need can_be_plain(), and a property that is not sharp. The first begins an episode that has no
+  // event yet.
   void start_plain() {
     plain_.clear();
     form_ = Form::kPlain;
@@ -89,6 +101,13 @@ class Estimate {
     return plain_.admit(event);
   }
   [[nodiscard]] std::span<const PlainEstimate::Step> episode() const { return plain_.steps(); }
+  // Needs can_be_plain(), and a sharp property. Begins an episode that has no arrival yet.
+  void start_proven() {
+    proven_.clear();
+    form_ = Form::kProven;
+  }
+  [[nodiscard]] ProvenEstimate& proven() { return proven_; }
+  [[nodiscard]] const ProvenEstimate& proven() const { return proven_; }
 
   // The initial location, with no event.
   void start(Instant date);
@@ -98,6 +117,13 @@ class Estimate {
   // Keeps the configurations that are undecided at `from`, and forgets what became of the others.
   void carry_on(Moment from);
   void leave_approximation();
+  // Needs the exact form. Frees the states and the open events from the hidden clocks, which keeps every
+  // configuration from `from` on possible. False, with no change, when there was none.
+  bool forget_clocks(Moment from);
+  // Needs the exact form, and is for its present moment.
+  [[nodiscard]] Sharpening sharpening(const std::deque<Event>& upcoming, Sharpening::Question question) {
+    return {set_, upcoming, question};
+  }
   // Drops all states. Events admitted until restart() only wait in the window.
   void suspend();
 
@@ -142,6 +168,7 @@ class Estimate {
 
   StateSet set_;
   PlainEstimate plain_;
+  ProvenEstimate proven_;
   ExactEstimate exact_;
   ApproximateEstimate approximate_;
   SuspendedEstimate suspended_;

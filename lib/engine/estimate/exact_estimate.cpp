@@ -117,7 +117,7 @@ bool ExactEstimate::proceed(Restricting& task) {
   State& state = task.states[task.next++];
   ++steps_;
   if (state.zone.constrain(task.restriction) && set().axis().first_moment(state.zone) <= state.limit)
-    insert(state.cut, state.location, state.zone);
+    insert(state.cut, state.location, state.zone, state.hidden);
   return true;
 }
 
@@ -158,7 +158,8 @@ void ExactEstimate::seed(const Cut& cut) {
   set().note_entries(set().certain(), zone, initial, {initial});
   zone.elapse();
   if (!zone.constrain(set().axis().from(now()))) return;
-  for_each_undecided<DenseTime>(property(), initial, zone, [&](Zone& piece) { keep(cut, initial, piece); });
+  for_each_undecided<DenseTime>(property(), initial, zone,
+                                [&](Zone& piece) { keep(cut, initial, piece, {}); });
 }
 
 void ExactEstimate::take(size_t source, size_t lane, const Window::Slot& slot) {
@@ -168,23 +169,25 @@ void ExactEstimate::take(size_t source, size_t lane, const Window::Slot& slot) {
   Cut cut = state.cut;
   ++cut[lane];
   const LocationId from = state.location;
+  HiddenClocks hidden = state.hidden;
   for_each_successor<DenseTime>(
-      property(), set().axis(), from, state.zone, slot.event, state.limit,
+      property(), set().axis(), from, state.zone, hidden, slot.event, state.limit,
       [&](const Move& move, uint32_t index, const Zone& zone) {
         set().note_entries(set().states()[source].entries, zone, move.target,
                            {from, slot.event.letter, index});
         return true;
       },
-      [&](const Move& move, Zone& zone) { keep(cut, move.target, zone); });
+      [&](const Move& move, Zone& zone) { keep(cut, move.target, zone, hidden); });
 }
 
-void ExactEstimate::keep(const Cut& cut, LocationId location, Zone& undecided) {
+void ExactEstimate::keep(const Cut& cut, LocationId location, Zone& undecided, const HiddenClocks& hidden) {
   forget_the_irrelevant(undecided, property().machine(), location,
-                        [&](const Zone& piece) { insert(cut, location, piece); });
+                        [&](const Zone& piece) { insert(cut, location, piece, hidden); });
 }
 
-void ExactEstimate::insert(const Cut& cut, LocationId location, const Zone& zone) {
-  State* const state = set().insert(cut, location, zone);
+void ExactEstimate::insert(const Cut& cut, LocationId location, const Zone& zone,
+                           const HiddenClocks& hidden) {
+  State* const state = set().insert(cut, location, zone, hidden);
   if (state == nullptr) return;
   state->limit = window().limit(cut);
   if (state->limit == Moment::never()) return;
@@ -195,6 +198,7 @@ void ExactEstimate::insert(const Cut& cut, LocationId location, const Zone& zone
 }
 
 bool ExactEstimate::admit_alone(const Event& event) {
+  SKEWMON_INVARIANT(!event.reading);
   const Moment over = Moment::after(event.latest);
   const auto is_quiet = [&](const State& state) {
     return std::min({state.entries.inevitable, state.entries.never, state.end}) > over;
@@ -204,7 +208,7 @@ bool ExactEstimate::admit_alone(const Event& event) {
   std::optional<State> next;
   size_t pieces = 0;
   const bool stays_undecided = for_each_successor<DenseTime>(
-      property(), set().axis(), state.location, state.zone, event, Moment::at(event.latest),
+      property(), set().axis(), state.location, state.zone, state.hidden, event, Moment::at(event.latest),
       [&](const Move& move, uint32_t /*index*/, const Zone& zone) {
         const std::vector<Guard>& undecided = property().verdict_sets(move.target).undecided;
         return undecided.size() == 1 && zone.implies(undecided[0]);

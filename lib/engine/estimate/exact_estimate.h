@@ -30,7 +30,8 @@ class ExactEstimate : public ZoneEstimate {
   [[nodiscard]] bool has_work() const { return !std::holds_alternative<Idle>(task_); }
 
   // As admit(), at once and in place, for an event that no other overlaps and that is not in the window. It
-  // takes only the case of one state and one move that decide nothing while the event is open.
+  // must have no reading. It takes only the case of one state and one move that decide nothing while the
+  // event is open.
   [[nodiscard]] bool admit_alone(const Event& event);
   // The same for an event that commutes, and is over before anything else that matters: its date and order
   // cannot show, so every state just moves on. Needs that no event is open.
@@ -69,8 +70,8 @@ class ExactEstimate : public ZoneEstimate {
 
   void seed(const Cut& cut);
   void take(size_t source, size_t lane, const Window::Slot& slot);
-  void keep(const Cut& cut, LocationId location, Zone& undecided);
-  void insert(const Cut& cut, LocationId location, const Zone& zone);
+  void keep(const Cut& cut, LocationId location, Zone& undecided, const HiddenClocks& hidden);
+  void insert(const Cut& cut, LocationId location, const Zone& zone, const HiddenClocks& hidden);
   [[nodiscard]] bool is_generation_too_large(uint32_t max_states) const;
 
   std::variant<Idle, Seeding, Restricting, Admitting, Expanding, Compacting> task_;

@@ -6,8 +6,8 @@
 #include <array>
 #include <span>
 
-#include "engine/estimate/event.h"
 #include "engine/estimate/outlook.h"
+#include "engine/events/event.h"
 
 namespace skewmon::internal {
 

@@ -97,9 +97,11 @@ void StateSet::move_base() {
   std::vector<State> moved;
   for (State& state : states_) {
     if (!state.zone.constrain(Constraint{0, axis_.clock, Bound::at_most(-kBaseStep.ns)})) continue;
-    state.zone.shift(axis_.clock, -kBaseStep.ns);
+    for (ClockId clock = axis_.clock; clock < state.zone.size(); ++clock)
+      state.zone.shift(clock, -kBaseStep.ns);
     forget_the_irrelevant(state.zone, property_->machine(), state.location, [&](const Zone& piece) {
-      moved.push_back({state.cut, state.location, piece, state.limit, state.end, state.entries});
+      moved.push_back(
+          {state.cut, state.location, piece, state.limit, state.end, state.entries, state.hidden});
     });
   }
   states_ = std::move(moved);
@@ -107,38 +109,53 @@ void StateSet::move_base() {
 }
 
 void StateSet::begin_generation() {
-  generation_ = states_.size();
+  generation_ = placed_ = states_.size();
   comparisons_ = 0;
   if (!by_place_.empty()) by_place_.clear();
 }
 
-State* StateSet::insert(const Cut& cut, LocationId location, const Zone& zone) {
-  SKEWMON_INVARIANT(zone.is_tight());
-  const auto is_covered_by = [&](size_t other) {
-    State& state = states_[other];
+template <typename Visit>
+bool StateSet::any_at(const Cut& cut, LocationId location, Visit visit) {
+  const auto count = static_cast<uint32_t>(states_.size());
+  const auto is_wanted = [&](size_t index) {
     ++comparisons_;
-    if (state.limit == Moment::always()) return false;
-    if (state.zone.includes(zone)) return true;
-    if (zone.includes(state.zone)) state.limit = Moment::always();
+    return states_[index].limit != Moment::always() && visit(states_[index]);
+  };
+  if (count - generation_ < kFewStates) {
+    for (size_t index = generation_; index < count; ++index) {
+      if (states_[index].location == location && states_[index].cut == cut && is_wanted(index)) return true;
+    }
+    return false;
+  }
+  for (; placed_ < count; ++placed_)
+    by_place_[{states_[placed_].cut, states_[placed_].location}].push_back(static_cast<uint32_t>(placed_));
+  const auto here = by_place_.find({cut, location});
+  return here != by_place_.end() && std::any_of(here->second.begin(), here->second.end(), is_wanted);
+}
+
+State* StateSet::insert(const Cut& cut, LocationId location, const Zone& zone, const HiddenClocks& hidden) {
+  SKEWMON_INVARIANT(zone.is_tight() && zone.size() == axis_.clock + 1 + hidden.size());
+  const auto covers_it = [&](State& other) {
+    if (other.hidden != hidden) return false;
+    if (other.zone.includes(zone)) return true;
+    if (zone.includes(other.zone)) other.limit = Moment::always();
     return false;
   };
-  const auto index = static_cast<uint32_t>(states_.size());
-  if (index - generation_ < kFewStates) {
-    for (size_t other = generation_; other < index; ++other) {
-      if (states_[other].location == location && states_[other].cut == cut && is_covered_by(other))
-        return nullptr;
-    }
-  } else {
-    for (auto other = static_cast<uint32_t>(by_place_.empty() ? generation_ : index); other < index;
-         ++other) {
-      by_place_[{states_[other].cut, states_[other].location}].push_back(other);
-    }
-    auto& here = by_place_[{cut, location}];
-    if (std::any_of(here.begin(), here.end(), is_covered_by)) return nullptr;
-    here.push_back(index);
-  }
+  if (any_at(cut, location, covers_it)) return nullptr;
 
-  State& state = states_.emplace_back(State{cut, location, zone, Moment::never(), axis_.end(zone), {}});
+  // Each order of two events leaves its own piece of the hidden clocks, which nothing resets. Left apart, the
+  // pieces would grow in number for ever.
+  Zone whole = zone;
+  const auto joins_it = [&](State& other) {
+    if (other.hidden != hidden || !whole.unite(other.zone)) return false;
+    other.limit = Moment::always();
+    return true;
+  };
+  while (!hidden.empty() && any_at(cut, location, joins_it)) {
+  }
+  const Moment end = axis_.end(whole);
+  State& state =
+      states_.emplace_back(State{cut, location, std::move(whole), Moment::never(), end, {}, hidden});
   note_waiting(state);
   return &state;
 }
@@ -206,6 +223,33 @@ bool StateSet::is_fresh() const {
                      [&](const State& state) { return state.location == initial; });
 }
 
+bool StateSet::has_hidden_clocks() const {
+  return std::any_of(states_.begin(), states_.end(),
+                     [](const State& state) { return !state.hidden.empty(); });
+}
+
+bool StateSet::knows_of(HiddenId clock, Duration unknown_range) const {
+  const ClockId date = axis_.clock;
+  const auto tells_of = [&](const Zone& zone, ClockId hidden) {
+    for (ClockId other = 1; other < zone.size(); ++other) {
+      if (other != hidden &&
+          (zone.bound(hidden, other) < zone.bound(hidden, date) + zone.bound(date, other) ||
+           zone.bound(other, hidden) < zone.bound(other, date) + zone.bound(date, hidden)))
+        return true;
+    }
+    return zone.bound(hidden, date) + zone.bound(date, hidden) < Bound::at_most(unknown_range.ns);
+  };
+  return std::any_of(states_.begin(), states_.end(), [&](const State& state) {
+    const std::vector<HiddenClocks::Anchor>& anchors = state.hidden.anchors();
+    const auto after =
+        std::partition_point(anchors.begin(), anchors.end(), [&](const auto& a) { return a.clock <= clock; });
+    if (!state.is_live(now_) || after == anchors.begin() || (after - 1)->clock != clock) return false;
+    Zone zone = state.zone;
+    const ClockId hidden = date + static_cast<ClockId>(after - anchors.begin());
+    return zone.constrain(axis_.from(now_)) && tells_of(zone, hidden);
+  });
+}
+
 std::vector<Wait> StateSet::waits() const {
   std::vector<Wait> waits;
   // Only a state that has taken every event has no limit.
@@ -222,10 +266,11 @@ std::vector<Wait> StateSet::waits() const {
   return waits;
 }
 
-void StateSet::restore(const Cut& cut, bool has_cut, LocationId location, Zone zone, const Entries& entries) {
+void StateSet::restore(const Cut& cut, bool has_cut, LocationId location, Zone zone, const Entries& entries,
+                       HiddenClocks hidden) {
   const Moment end = axis_.end(zone);
-  states_.push_back(
-      {cut, location, std::move(zone), has_cut ? window_.limit(cut) : Moment::never(), end, entries});
+  states_.push_back({cut, location, std::move(zone), has_cut ? window_.limit(cut) : Moment::never(), end,
+                     entries, std::move(hidden)});
 }
 
 void StateSet::pack(ByteWriter& out, bool has_cuts) const {
@@ -238,6 +283,7 @@ void StateSet::pack(ByteWriter& out, bool has_cuts) const {
     for (size_t lane = 0; has_cuts && lane < window_.lane_count(); ++lane)
       out.natural(window_.tip(lane) - state.cut[lane]);
     out.natural(state.location);
+    state.hidden.pack(out, axis_.base);
     for (const Bound bound : state.zone.cells()) out.near(bound.raw(), 0);
     pack_entries(out, state.entries, now_);
   }
@@ -253,9 +299,11 @@ void StateSet::unpack(ByteReader& in, bool has_cuts) {
     for (size_t lane = 0; has_cuts && lane < window_.lane_count(); ++lane)
       cut[lane] = window_.tip(lane) - static_cast<uint32_t>(in.natural());
     const LocationId location = in.below(property_->machine().location_count());
-    Zone zone = Zone::zero(axis_.clock + 1);
+    HiddenClocks hidden;
+    hidden.unpack(in, base);
+    Zone zone = Zone::zero(axis_.clock + 1 + hidden.size());
     for (Bound& bound : zone.cells()) bound = Bound::from_raw(in.near(0));
-    restore(cut, has_cuts, location, std::move(zone), unpack_entries(in, now_));
+    restore(cut, has_cuts, location, std::move(zone), unpack_entries(in, now_), std::move(hidden));
   }
 }
 

@@ -13,6 +13,7 @@
 #include "engine/estimate/dated_zone.h"
 #include "engine/estimate/outlook.h"
 #include "engine/estimate/window.h"
+#include "engine/events/hidden_clocks.h"
 
 namespace skewmon::internal {
 
@@ -20,9 +21,10 @@ struct State {
   Cut cut{};
   LocationId location = 0;
   Zone zone;
-  Moment limit;     // Moment::always() once another state includes this one
-  Moment end;       // from here on, waiting has decided all of the zone
-  Entries entries;  // by waiting, or by an admitted event
+  Moment limit;         // Moment::always() once another state includes this one
+  Moment end;           // from here on, waiting has decided all of the zone
+  Entries entries;      // by waiting, or by an admitted event
+  HiddenClocks hidden;  // they follow the date in the zone
 
   [[nodiscard]] bool is_live(Moment now) const { return limit >= now && end >= now; }
 };
@@ -72,7 +74,7 @@ class StateSet {
   [[nodiscard]] uint64_t comparisons() const { return comparisons_; }
   // Takes an undecided zone in which time has elapsed. Returns the new state, with no limit, or null when the
   // generation includes it already.
-  State* insert(const Cut& cut, LocationId location, const Zone& zone);
+  State* insert(const Cut& cut, LocationId location, const Zone& zone, const HiddenClocks& hidden = {});
   // States before this one have not taken the lane's last event.
   [[nodiscard]] size_t& first_at_tip(size_t lane) { return first_at_tip_[lane]; }
 
@@ -85,10 +87,14 @@ class StateSet {
   void refresh_outlook();
   // True when no event is open and every state is in the initial location, with no clock that matters.
   [[nodiscard]] bool is_fresh() const;
+  [[nodiscard]] bool has_hidden_clocks() const;
+  // True when some state knows more of that clock than a range of that width.
+  [[nodiscard]] bool knows_of(HiddenId clock, Duration unknown_range) const;
   [[nodiscard]] std::vector<Wait> waits() const;
 
   // Adds a state as it was stored. Without `has_cut`, its cut means nothing. The window must be in place.
-  void restore(const Cut& cut, bool has_cut, LocationId location, Zone zone, const Entries& entries);
+  void restore(const Cut& cut, bool has_cut, LocationId location, Zone zone, const Entries& entries,
+               HiddenClocks hidden);
   // A set that was packed and unpacked behaves exactly like one that was not. Call compact() first.
   void pack(ByteWriter& out, bool has_cuts) const;
   void unpack(ByteReader& in, bool has_cuts);
@@ -97,6 +103,9 @@ class StateSet {
   // From here up, a pass over the states takes a millisecond or more.
   static constexpr size_t kManyStates = 32'768;
 
+  // Calls `visit` with the states of this generation at a place, until it returns true.
+  template <typename Visit>
+  bool any_at(const Cut& cut, LocationId location, Visit visit);
   [[nodiscard]] Moment expiry_of(const State& state) const;
   void move_base();
 
@@ -112,6 +121,7 @@ class StateSet {
 
   size_t generation_ = 0;
   uint64_t comparisons_ = 0;
+  size_t placed_ = 0;  // the generation's states before this one are in `by_place_`
   absl::flat_hash_map<std::pair<Cut, LocationId>, absl::InlinedVector<uint32_t, 2>> by_place_;
 };
 

@@ -5,7 +5,7 @@
 #include <bit>
 
 #include "engine/estimate/dated_zone.h"
-#include "engine/estimate/event.h"
+#include "engine/events/hidden_clocks.h"
 
 namespace skewmon::internal {
 
@@ -23,7 +23,7 @@ struct WholeTime {
 
 // In units of a Budget, roughly what one step and the keeping of its results cost.
 inline uint64_t cost_of_step(const Property& property) {
-  const uint64_t size = property.date_clock() + 1;
+  const uint64_t size = property.date_clock() + (property.has_drift() ? 5 : 1);
   return 32 + 2 * size * size;
 }
 
@@ -44,11 +44,13 @@ void for_each_undecided(const Property& property, LocationId location, Zone& zon
 
 // For each move that the event can take by `limit`: calls `arrive(move, its index, zone)` with the
 // configurations just after it, and then `wait(move, zone)` with each undecided piece that time leads to.
-// Stops, and returns false, when `arrive` does.
+// Stops, and returns false, when `arrive` does. `hidden` are those of the zone, and become those of the
+// others.
 template <typename Time, typename Arrive, typename Wait>
 bool for_each_successor(const Property& property, const DateAxis& axis, LocationId from, Zone zone,
-                        const Event& event, Moment limit, Arrive arrive, Wait wait) {
+                        HiddenClocks& hidden, const Event& event, Moment limit, Arrive arrive, Wait wait) {
   if (!keep_dates_of(zone, axis, event, limit)) return true;
+  if (event.reading && !hidden.take(zone, event, 0, axis.base)) return true;
   const std::vector<Move>& moves = property.machine().moves(from, event.letter);
   for (uint32_t index = 0; index < moves.size(); ++index) {
     const Move& move = moves[index];

@@ -31,6 +31,24 @@ bool Window::meets_needs(const Cut& cut, const Slot& slot) {
   });
 }
 
+std::vector<const Event*> Window::remaining(Cut cut) const {
+  for (std::vector<const Event*> events;;) {
+    const Slot* first = nullptr;
+    size_t first_lane = 0;
+    for (size_t lane = 0; lane < lane_count_; ++lane) {
+      const Slot* slot = next(cut, lane);
+      if (slot == nullptr || !meets_needs(cut, *slot) ||
+          (first != nullptr && first->event.earliest <= slot->event.earliest))
+        continue;
+      first = slot;
+      first_lane = lane;
+    }
+    if (first == nullptr) return events;
+    events.push_back(&first->event);
+    ++cut[first_lane];
+  }
+}
+
 Window::Placement Window::add(const Event& event) {
   closes_ = std::max(closes_, Moment::at(event.latest));
   Needs needs = causes_of(event);
@@ -81,6 +99,7 @@ Window::Needs Window::causes_of(const Event& event) const {
 // interval is not the usual one. It then goes on its host's own lane, after that host's events on shared
 // ones, and so does what follows it there.
 LaneKey Window::choose_key(const Event& event, Needs& needs) {
+  if (event.reading && event.reading->lane != 0) return event.reading->lane;
   const LetterInfo& info = property_->letters()[event.letter];
   const Instant date = event.earliest;
   const bool has_own_lane = open_lane(info.host, date) < lane_count_;
@@ -88,7 +107,7 @@ LaneKey Window::choose_key(const Event& event, Needs& needs) {
   const auto is_own = [&](const Event& other) {
     return property_->letters()[other.letter].host == info.host;
   };
-  bool shares = info.lane != info.host && !has_own_lane && needs.empty() &&
+  bool shares = info.lane != info.host && !event.reading && !has_own_lane && needs.empty() &&
                 event.latest == event.stamp + info.skew &&
                 (shared == lane_count_ || slots(shared).back().event.latest <= event.latest);
   for (size_t lane = 0; shares && lane < lane_count_; ++lane)
@@ -115,7 +134,7 @@ bool Window::can_follow(Need own, const Event& event) const {
   return std::all_of(slots(own.lane).begin(), end, [&](const Slot& slot) {
     const LetterInfo& other = property_->letters()[slot.event.letter];
     return slot.over < event.earliest || other.host == info.host ||
-           (other.behaviour == info.behaviour && slot.over <= event.latest);
+           (!event.reading && other.behaviour == info.behaviour && slot.over <= event.latest);
   });
 }
 
@@ -174,6 +193,18 @@ void Window::clear() {
   closes_ = misordered_until_ = Moment::always();
 }
 
+bool Window::untie() {
+  bool was_tied = false;
+  for (Lane& lane : std::span(lanes_).first(lane_count_)) {
+    for (Slot& slot : lane.slots) {
+      if (!slot.event.is_tied()) continue;
+      slot.event.reading = changed(*slot.event.reading, [](Reading& reading) { reading.clock = 0; });
+      was_tied = true;
+    }
+  }
+  return was_tied;
+}
+
 void Window::restore_lane(std::vector<Slot> slots, bool is_shared) {
   Lane& lane = add_lane();
   lane.slots = std::move(slots);
@@ -184,7 +215,7 @@ void Window::restore_lane(std::vector<Slot> slots, bool is_shared) {
   const auto still_shares = [&](const Slot& slot) {
     return property_->letters()[slot.event.letter].lane == last.lane && last.lane != last.host;
   };
-  if (!is_shared) lane.key = last.host;
+  if (!is_shared) lane.key = lane.slots.back().event.lane(*property_);
   if (is_shared && std::all_of(lane.slots.begin(), lane.slots.end(), still_shares)) lane.key = last.lane;
 }
 

@@ -6,7 +6,7 @@
 #include <array>
 #include <vector>
 
-#include "engine/estimate/event.h"
+#include "engine/events/event.h"
 
 namespace skewmon::internal {
 
@@ -39,7 +39,9 @@ class Window {
   [[nodiscard]] size_t lane_count() const { return lane_count_; }
   // Along a lane, neither `earliest` nor `over` falls.
   [[nodiscard]] const std::vector<Slot>& slots(size_t lane) const { return lanes_[lane].slots; }
-  [[nodiscard]] bool is_shared(size_t lane) const { return lanes_[lane].key >= kFirstSharedLane; }
+  [[nodiscard]] bool is_shared(size_t lane) const {
+    return lanes_[lane].key >= kFirstSharedLane && lanes_[lane].key < kFirstGivenLane;
+  }
   // The counts before the lane's first slot and after its last.
   [[nodiscard]] uint32_t first(size_t lane) const { return lanes_[lane].first; }
   [[nodiscard]] uint32_t tip(size_t lane) const {
@@ -64,12 +66,16 @@ class Window {
   // The last moment at which no further event has to have happened.
   [[nodiscard]] Moment limit(const Cut& cut) const;
   [[nodiscard]] static bool meets_needs(const Cut& cut, const Slot& slot);
+  // The events that the cut has not taken, as add() could take them.
+  [[nodiscard]] std::vector<const Event*> remaining(Cut cut) const;
 
   // Events come in the order of `earliest`, causes first.
   Placement add(const Event& event);
   // Drops the events that have happened for certain before `now`.
   void trim(Moment now);
   void clear();
+  // Frees the events from their hidden clocks. Returns false when none had one.
+  bool untie();
 
   // These two rebuild an empty window. Its counts start from zero.
   void restore_lane(std::vector<Slot> slots, bool is_shared);

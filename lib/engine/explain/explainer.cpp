@@ -4,11 +4,16 @@
 
 #include <algorithm>
 
+#include "engine/explain/failing_span.h"
+
 namespace skewmon::internal {
 namespace {
 
 // Without timings, this many of the last events are shown.
 constexpr size_t kEventsWithoutTimings = 8;
+// Of the events that are known and have not opened: so many narrow the timings, and so many are shown.
+constexpr size_t kUpcomingObeyed = 64;
+constexpr size_t kUpcomingShown = 4;
 // The search keeps one base, so its dates must fit a bound: 73 years.
 constexpr Duration kLongestSearched{int64_t{1} << 61};
 
@@ -95,6 +100,10 @@ void drop_preamble(const Property& property, std::vector<const Event*>& events, 
   }
 }
 
+size_t position_in(const std::vector<const Event*>& events, const Event* event) {
+  return static_cast<size_t>(std::find(events.begin(), events.end(), event) - events.begin());
+}
+
 Timing timing_of(const Property& property, const Trail& trail, const std::vector<const Event*>& events) {
   Timing timing{trail.outcome, trail.start, trail.location, {}, {}, trail.until};
   for (ClockId clock = 1; clock < trail.reset_at.size(); ++clock) {
@@ -102,17 +111,15 @@ Timing timing_of(const Property& property, const Trail& trail, const std::vector
       timing.clocks.emplace_back(clock, trail.start - trail.reset_at[clock]);
     }
   }
-  for (const Trail::Step& step : trail.steps) {
-    const auto event =
-        static_cast<size_t>(std::find(events.begin(), events.end(), step.event) - events.begin());
-    timing.steps.push_back({event, step.at});
-  }
+  for (const Trail::Step& step : trail.steps)
+    timing.steps.push_back({position_in(events, step.event), step.at});
   return timing;
 }
 
 }  // namespace
 
-Explainer::Explainer(const Property& property, const History& history, const Finding& finding)
+Explainer::Explainer(const Property& property, const History& history, const std::deque<Event>* upcoming,
+                     const Finding& finding)
     : property_(property), finding_(finding), events_(history.events()), start_(property), window_(property) {
   const bool is_remembered = !finding.approximate && history.unpack_start(start_) &&
                              finding.moment.instant() - start_.set().axis().base < kLongestSearched;
@@ -127,12 +134,38 @@ Explainer::Explainer(const Property& property, const History& history, const Fin
   for (const Event& event : events_) window_.add(event);
   if (!trails_.empty() || !window_.has_cuts(start_.now())) return;
 
+  if (upcoming != nullptr) add_upcoming(*upcoming);
   if (finding.failure) wanted_.push_back(Outcome::kFails);
   if (finding.some_hold) wanted_.push_back(Outcome::kHolds);
   if (finding.kind == VerdictKind::kInconclusive && wanted_.size() < 2)
     wanted_.push_back(Outcome::kUndecided);
-  search_.emplace(property, start_.set(), window_);
+  search_.emplace(property, start_.set(), window_, upcoming != nullptr);
   search_->begin(wanted_.front(), finding.round_start, finding.moment);
+}
+
+void Explainer::add_upcoming(const std::deque<Event>& upcoming) {
+  for (const Event& event : upcoming) {
+    if (upcoming_.size() == kUpcomingObeyed || window_.lane_count() == kMostLanes) return;
+    window_.add(event);
+    upcoming_.push_back(event.serial);
+  }
+}
+
+// Drops all but the first few of the upcoming events, and one that is needed.
+void Explainer::drop_sequel(std::vector<const Event*>& events, const Event* needed) {
+  if (upcoming_.size() <= kUpcomingShown) return;
+  const auto is_dropped = [&](const Event* event) {
+    return event != needed &&
+           std::find(upcoming_.begin() + kUpcomingShown, upcoming_.end(), event->serial) != upcoming_.end();
+  };
+  std::erase_if(events, is_dropped);
+  for (Trail& trail : trails_) {
+    std::erase_if(trail.steps,
+                  [&](const Trail::Step& step) { return step.move == nullptr && is_dropped(step.event); });
+    for (const Trail::Step& step : trail.steps) {
+      if (position_in(events, step.event) == events.size()) events.push_back(step.event);
+    }
+  }
 }
 
 bool Explainer::finish(Budget& budget) {
@@ -146,6 +179,8 @@ bool Explainer::finish(Budget& budget) {
 }
 
 Explanation Explainer::take_explanation() {
+  const bool has_failing = !trails_.empty() && trails_.front().outcome == Outcome::kFails;
+  const FailingSpan span = has_failing ? failing_span(property_, trails_.front()) : FailingSpan{};
   std::vector<const Event*> events;
   if (trails_.empty()) {
     const size_t shown = std::min(events_.size(), kEventsWithoutTimings);
@@ -156,16 +191,20 @@ Explanation Explainer::take_explanation() {
     }
     std::stable_sort(events.begin(), events.end(),
                      [](const Event* a, const Event* b) { return a->earliest < b->earliest; });
+    drop_sequel(events, span.to);
     drop_preamble(property_, events, trails_);
   }
 
   Explanation explanation;
-  const bool has_failing = !trails_.empty() && trails_.front().outcome == Outcome::kFails;
   explanation.reason = reason_for(property_, finding_,
                                   has_failing ? trails_.front().failure : finding_.failure, explanation.rule);
   for (const Event* event : events) {
-    explanation.events.push_back(
-        {property_.letters()[event->letter].action, event->stamp, event->earliest, event->latest});
+    explanation.events.push_back({property_.letters()[event->letter].action, event->stamp, event->earliest,
+                                  event->latest, event->reading ? event->reading->instance : std::string()});
+  }
+  if (position_in(events, span.from) < events.size()) {
+    explanation.duration = {position_in(events, span.from), position_in(events, span.to), span.least,
+                            span.most, span.bound};
   }
   for (const Trail& trail : trails_) explanation.timings.push_back(timing_of(property_, trail, events));
   return explanation;

@@ -9,8 +9,10 @@ namespace skewmon::internal {
 
 class Explainer {
  public:
-  // Copies what it needs of the history, so the run may move on.
-  Explainer(const Property& property, const History& history, const Finding& finding);
+  // Copies what it needs, so the run may move on. `upcoming` are the known events that have not opened; null
+  // unless the run is sharp.
+  Explainer(const Property& property, const History& history, const std::deque<Event>* upcoming,
+            const Finding& finding);
 
   [[nodiscard]] const Finding& finding() const { return finding_; }
   // False when the budget ran out first.
@@ -19,9 +21,13 @@ class Explainer {
   Explanation take_explanation();
 
  private:
+  void add_upcoming(const std::deque<Event>& upcoming);
+  void drop_sequel(std::vector<const Event*>& events, const Event* needed);
+
   const Property& property_;
   Finding finding_;
   std::vector<Event> events_;
+  std::vector<uint64_t> upcoming_;  // serials
   Estimate start_;
   Window window_;  // that of `start_`, with the events added
   std::optional<TimingSearch> search_;

@@ -75,20 +75,17 @@ void History::restore(std::optional<Instant> fresh_at, Estimate* start, Estimate
 }
 
 void History::pack(ByteWriter& out, const Property& property, Instant reference) const {
-  out.near(fresh_at_ ? fresh_at_->ns : INT64_MAX, reference.ns);
+  pack_date(out, fresh_at_, reference);
   out.text(start_);
   out.text(halfway_);
-  out.natural(events_.size());
-  for (const Event& event : events_) event.pack(out, property, reference);
+  pack_events(out, events_, property, reference);
 }
 
 void History::unpack(ByteReader& in, const Property& property, Instant reference) {
-  const Instant fresh_at{in.near(reference.ns)};
-  fresh_at_ = fresh_at.ns == INT64_MAX ? std::nullopt : std::optional(fresh_at);
+  fresh_at_ = unpack_date(in, reference);
   start_ = in.text();
   halfway_ = in.text();
-  events_.resize(in.count());
-  for (Event& event : events_) event.unpack(in, property, reference);
+  unpack_events(in, events_, property, reference);
 }
 
 }  // namespace skewmon::internal

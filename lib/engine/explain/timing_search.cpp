@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
+#include "engine/estimate/remainder.h"
 #include "engine/estimate/successor.h"
+#include "engine/explain/tied_dating.h"
 
 namespace skewmon::internal {
 namespace {
@@ -65,7 +67,7 @@ void TimingSearch::begin_attempt() {
   work_ = 0;
   for (auto state = start_.states().rbegin(); state != start_.states().rend(); ++state) {
     if (std::optional<Zone> zone = whole_part(state->zone); zone && state->is_live(start_.now()))
-      add_node({state->cut, state->location, *zone, kNoParent, nullptr, nullptr});
+      add_node({state->cut, state->location, *zone, kNoParent, nullptr, nullptr, state->hidden});
   }
 }
 
@@ -99,9 +101,10 @@ std::optional<Trail> TimingSearch::by_waiting(size_t index) {
   if (!later.constrain(axis_.through(limit_of(node.cut)))) return std::nullopt;
   if (outcome_ == Outcome::kUndecided && !later.constrain(axis_.from(Moment::at(by_)))) return std::nullopt;
   for (uint32_t piece = 0; piece < goal(node.location).size(); ++piece) {
-    if (Zone last = later; WholeTime::constrain(last, goal(node.location)[piece])) {
-      return trace_back(index, last, {node.location, Failure::kTimePassing, piece});
-    }
+    Zone last = later;
+    if (!WholeTime::constrain(last, goal(node.location)[piece])) continue;
+    if (std::optional<Trail> trail = conclude(index, last, {node.location, Failure::kTimePassing, piece}))
+      return trail;
   }
   return std::nullopt;
 }
@@ -112,24 +115,25 @@ std::optional<Trail> TimingSearch::by_event(size_t index, size_t lane) {
   const Event& event = window_.next(cut, lane)->event;
   const Moment limit = limit_of(cut);
   ++cut[lane];
+  HiddenClocks hidden = nodes_[index].hidden;
   std::optional<Trail> trail;
   const auto ends_here = [&](const Move& move, uint32_t choice, const Zone& after) {
     for (const Guard& guard : goal(move.target)) {
       Zone last = after;
       if (!last.constrain(in_round_) || !WholeTime::constrain(last, guard)) continue;
-      nodes_.push_back({cut, move.target, last, index, &event, &move});
-      trail = trace_back(nodes_.size() - 1, last, {from, event.letter, choice});
-      return true;
+      nodes_.push_back({cut, move.target, last, index, &event, &move, hidden});
+      trail = conclude(nodes_.size() - 1, last, {from, event.letter, choice});
+      if (trail) return true;
     }
     return false;
   };
   for_each_successor<WholeTime>(
-      property_, axis_, from, nodes_[index].zone, event, limit,
+      property_, axis_, from, nodes_[index].zone, hidden, event, limit,
       [&](const Move& move, uint32_t choice, const Zone& after) {
         return outcome_ == Outcome::kUndecided || !ends_here(move, choice, after);
       },
       [&](const Move& move, const Zone& zone) {
-        add_node({cut, move.target, zone, index, &event, &move});
+        add_node({cut, move.target, zone, index, &event, &move, hidden});
       });
   return trail;
 }
@@ -140,12 +144,40 @@ void TimingSearch::add_node(Node node) {
   }
   std::vector<size_t>& here = by_place_[{node.cut, node.location}];
   work_ += kWorkPerNode + here.size();
-  if (std::any_of(here.begin(), here.end(),
-                  [&](size_t other) { return nodes_[other].zone.includes(node.zone); }))
+  if (std::any_of(here.begin(), here.end(), [&](size_t other) {
+        return nodes_[other].hidden == node.hidden && nodes_[other].zone.includes(node.zone);
+      }))
     return;
   here.push_back(nodes_.size());
   stack_.push_back(nodes_.size());
   nodes_.push_back(std::move(node));
+}
+
+std::optional<Trail> TimingSearch::conclude(size_t index, Zone last, Failure failure) {
+  if (!is_tied_) return trace_back(index, std::move(last), failure);
+  const Cut reached = nodes_[index].cut;
+  uint64_t cost = 0;
+  const std::optional<Guard> rest =
+      remainder_condition(property_, axis_, window_, reached, nodes_[index].hidden, {}, cost);
+  work_ += cost * kWorkPerNode / cost_of_step(property_);
+  if (!rest || !last.constrain(*rest)) return std::nullopt;
+
+  Trail trail{.outcome = outcome_, .failure = failure};
+  Way way{{&last}};
+  for (; nodes_[index].parent != kNoParent; index = nodes_[index].parent) {
+    const Node& before = nodes_[nodes_[index].parent];
+    trail.steps.push_back({nodes_[index].event, {}, before.location, nodes_[index].move});
+    way.zones.push_back(&before.zone);
+  }
+  std::reverse(trail.steps.begin(), trail.steps.end());
+  std::reverse(way.zones.begin(), way.zones.end());
+  for (const Event* event : window_.remaining(reached)) trail.steps.push_back({event});
+  trail.location = nodes_[index].location;
+  way.start = &nodes_[index].zone;
+  way.hidden = &nodes_[index].hidden;
+  if (!date_tied_trail(property_, axis_, way, trail)) return std::nullopt;
+  if (outcome_ == Outcome::kUndecided) trail.until = trail.until - kNanosecond;
+  return trail;
 }
 
 // Fixes when the clock was reset, or for clock 0 the date itself, as near to `wanted` as the zone allows.

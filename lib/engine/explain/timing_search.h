@@ -8,32 +8,16 @@
 
 #include "base/budget.h"
 #include "engine/estimate/state_set.h"
-#include "engine/explain/verdict.h"
+#include "engine/explain/trail.h"
 
 namespace skewmon::internal {
-
-struct Trail {
-  struct Step {
-    const Event* event = nullptr;
-    Instant at;
-    LocationId from = 0;
-    const Move* move = nullptr;  // null for an event that comes after the outcome
-  };
-
-  Outcome outcome = Outcome::kFails;
-  Instant start;
-  LocationId location = 0;
-  std::vector<Instant> reset_at;  // by clock, before the first step; live clocks only
-  std::vector<Step> steps;
-  Instant until;
-  Failure failure;
-};
 
 class TimingSearch {
  public:
   // `window` is that of `start`, with the later events added. Both must outlive the search and its trails.
-  TimingSearch(const Property& property, const StateSet& start, const Window& window)
-      : property_(property), start_(start), window_(window), axis_(start.axis()) {}
+  // With `is_tied`, its events have readings.
+  TimingSearch(const Property& property, const StateSet& start, const Window& window, bool is_tied)
+      : property_(property), start_(start), window_(window), axis_(start.axis()), is_tied_(is_tied) {}
 
   // Sets out to find a trail that is undecided at `round_start` and has the outcome at `moment`.
   void begin(Outcome outcome, Moment round_start, Moment moment);
@@ -52,6 +36,7 @@ class TimingSearch {
     size_t parent;
     const Event* event;
     const Move* move;
+    HiddenClocks hidden;
   };
 
   // Returns false once the search is over.
@@ -65,6 +50,8 @@ class TimingSearch {
     return std::min(window_.limit(cut), Moment::at(by_));
   }
   [[nodiscard]] const std::vector<Guard>& goal(LocationId location) const;
+  // The trail to a node that has its outcome in `last`, if the events that are left allow for that.
+  std::optional<Trail> conclude(size_t index, Zone last, Failure failure);
   [[nodiscard]] Instant choose(Zone& zone, ClockId clock, Instant wanted) const;
   void choose_resets(Zone& zone, size_t index, std::vector<std::optional<Instant>>& reset_at) const;
   [[nodiscard]] Trail trace_back(size_t index, Zone last, Failure failure) const;
@@ -74,6 +61,7 @@ class TimingSearch {
   const StateSet& start_;
   const Window& window_;
   DateAxis axis_;
+  bool is_tied_;
 
   Outcome outcome_ = Outcome::kFails;
   Constraint in_round_;

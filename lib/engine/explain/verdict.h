@@ -73,6 +73,13 @@ struct Contradiction {
   std::optional<Duration> least_skew;
 };
 
+// What a sharp run's knowledge of its clocks rests on, as ClockStanding has it.
+struct ClockBasis {
+  std::optional<Instant> known_from;
+  std::optional<Instant> loosened_until;
+  std::optional<Instant> lossy_until;
+};
+
 struct Verdict {
   PropertyPtr property;
   std::string key;
@@ -88,11 +95,15 @@ struct Verdict {
   bool keys_refused = false;  // max_keys may have cost this key an event
   bool contradicted = false;  // it rests on constraints that had to be loosened
   std::optional<Explanation> explanation;
+  ClockBasis clocks;
 
   // Whether events missing between two dates could have changed this verdict.
-  [[nodiscard]] bool depends_on(Instant from, Instant to) const { return from <= at && horizon() <= to; }
+  [[nodiscard]] bool depends_on(Instant from, Instant to) const {
+    return from <= at + property->hindsight() && horizon() <= to;
+  }
   [[nodiscard]] std::optional<Instant> horizon() const {
-    return property->memory().horizon(since, at, largest_skew);
+    const std::optional<Instant> horizon = property->memory().horizon(since, at, largest_skew);
+    return clocks.known_from ? std::min(horizon, clocks.known_from) : horizon;
   }
 };
 

@@ -28,7 +28,7 @@ void Pairing::clear() {
 
 void Pairing::offer(Event event) {
   const LetterInfo& info = property_->letters()[event.letter];
-  event.serial = ++serials_;
+  if (event.serial == 0) event.serial = ++serials_;
   const Reference reference{event.serial, event.letter, event.latest};
   for (uint32_t pair = 0; pair < unpaired_.size(); ++pair) {
     if ((info.effect_in >> pair & 1U) != 0) unresolved_.push_back({reference, pair});
@@ -45,13 +45,13 @@ void Pairing::offer(Event event) {
 }
 
 void Pairing::hold(Event event) {
-  const HostId host = property_->letters()[event.letter].host;
-  auto lane = std::find_if(lanes_.begin(), lanes_.end(), [&](const Lane& l) { return l.host == host; });
+  const LaneKey key = event.lane(*property_);
+  auto lane = std::find_if(lanes_.begin(), lanes_.end(), [&](const Lane& l) { return l.key == key; });
   if (lane == lanes_.end()) {
     lane = std::find_if(lanes_.begin(), lanes_.end(), [](const Lane& l) { return l.events.empty(); });
   }
   if (lane == lanes_.end()) lane = lanes_.emplace(lane);
-  lane->host = host;
+  lane->key = key;
   lane->events.push_back(std::move(event));
   ++held_;
 }
@@ -67,12 +67,11 @@ bool Pairing::resolve_next(Moment known, uint64_t& free_effects) {
 }
 
 bool Pairing::can_precede(const Event& cause, const std::vector<size_t>& followers) const {
-  const HostId host = property_->letters()[cause.letter].host;
+  const LaneKey key = cause.lane(*property_);
   for (size_t lane = 0; lane < lanes_.size(); ++lane) {
     const std::deque<Event>& events = lanes_[lane].events;
     size_t next = followers[lane];
-    if (next < events.size() && lanes_[lane].host == host && cause.serial >= events[next].serial)
-      return false;
+    if (next < events.size() && lanes_[lane].key == key && cause.serial >= events[next].serial) return false;
     for (; next < events.size() && events[next].earliest < cause.earliest; ++next) {
       if (events[next].latest < cause.earliest) return false;
     }

@@ -9,7 +9,7 @@
 #include <optional>
 #include <vector>
 
-#include "engine/estimate/event.h"
+#include "engine/events/event.h"
 
 namespace skewmon::internal {
 
@@ -32,7 +32,7 @@ class Pairing {
   struct Contents {
     uint64_t serials = 0;
     std::vector<Unpaired> unpaired;  // by pair
-    std::vector<Event> held;         // each host's in order
+    std::vector<Event> held;         // each lane's in order
     std::vector<Unresolved> unresolved;
   };
 
@@ -40,7 +40,7 @@ class Pairing {
       : property_(&property), unpaired_(property.spec().causes.size()) {}
 
   void clear();
-  // Events come in the order of `earliest`.
+  // Events come in the order of `earliest`. One that has no serial gets one.
   void offer(Event event);
   // Pairs the oldest effect that is unresolved, or counts it as free, given that all events that can happen
   // by `known` have been offered. False when there is none, or it has to wait.
@@ -63,7 +63,7 @@ class Pairing {
 
  private:
   struct Lane {
-    HostId host = 0;
+    LaneKey key = 0;
     std::deque<Event> events;
   };
 

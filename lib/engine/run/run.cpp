@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/invariant.h"
+#include "engine/explain/contradiction.h"
 
 namespace skewmon::internal {
 namespace {
@@ -10,14 +11,25 @@ namespace {
 // In units of a Budget. A verdict's includes its way into the journal.
 constexpr uint64_t kCostOfPiece = 16;
 constexpr uint64_t kCostOfVerdict = 600;
+constexpr uint64_t kCostOfLearning = 100;
+constexpr uint64_t kCostOfContradiction = 20'000;
 
-void add_verdict(const Finding& finding, std::optional<Explanation> explanation, RunContext& context) {
+// The first ten, and then the hundredth, the thousandth and so on.
+bool is_worth_telling(uint64_t number) {
+  if (number <= 10) return true;
+  while (number % 10 == 0) number /= 10;
+  return number == 1;
+}
+
+void add_verdict(const Finding& finding, std::optional<Explanation> explanation, const Run::Parts& parts,
+                 RunContext& context) {
   context.budget.spend(kCostOfVerdict);
   context.verdicts.push_back({.kind = finding.kind,
                               .at = finding.moment.instant(),
                               .since = finding.since,
                               .approximate = finding.approximate,
                               .explanation = std::move(explanation)});
+  if (parts.foresight) parts.clocks.mark(context.verdicts.back(), *context.property);
 }
 
 }  // namespace
@@ -26,9 +38,8 @@ void Run::begin(Instant date, Beginning beginning, bool is_permanent, const RunC
   reset(date);
   parts_.is_permanent = is_permanent;
   if (!is_permanent && beginning == Beginning::kClean && parts_.estimate.can_be_plain(context.max_states))
-    return parts_.estimate.start_plain();
-  parts_.estimate.start(date);
-  parts_.history.restart(date);
+    return parts_.foresight ? parts_.estimate.start_proven() : parts_.estimate.start_plain();
+  start_zones(date);
   if (beginning == Beginning::kClean) return;
   parts_.estimate.suspend();
   parts_.rounds.put_off(Moment::at(date));
@@ -36,10 +47,18 @@ void Run::begin(Instant date, Beginning beginning, bool is_permanent, const RunC
 
 inline void Run::reset(Instant date) {
   parts_.rounds.begin(date);
-  if (is_plain()) return;
+  if (!has_zones()) return;
   parts_.imprecision = {};
   parts_.pairing.clear();
   parts_.deferred.clear();
+  parts_.clocks = {};
+  if (parts_.foresight) parts_.foresight->clear();
+}
+
+void Run::start_zones(Instant date) {
+  parts_.estimate.start(date);
+  parts_.history.restart(date);
+  parts_.clocks.forget(date);
 }
 
 bool Run::become_plain(const Event& event, const RunContext& context) {
@@ -66,8 +85,7 @@ void Run::leave_plain(Instant now, const RunContext& context) {
 
 void Run::replay_with_zones(std::span<const Event> episode, Instant start, const RunContext& context) {
   reset(start);
-  parts_.estimate.start(start);
-  parts_.history.restart(start);
+  start_zones(start);
   RunContext aside{context.property, std::max(context.max_states, PlainEstimate::kLeastMaxStates),
                    [&](Instant date) { return context.largest_skew(date); }};
   for (const Event& event : episode) {
@@ -89,6 +107,36 @@ void Run::replay(std::span<const Event> episode, bool is_permanent, const RunCon
       return;
   }
   replay_with_zones(episode, episode.front().earliest, context);
+}
+
+void Run::replay(std::span<const Arrival> episode, bool is_permanent, Moment proof_due, Moment rest) {
+  if (episode.empty()) throw DamagedState();
+  reset(episode.front().due);
+  parts_.is_permanent = is_permanent;
+  if (is_permanent || episode.size() > kLongestProvenEpisode ||
+      !parts_.estimate.can_be_plain(PlainEstimate::kLeastMaxStates))
+    return foresee_anew({episode.begin(), episode.end()});
+  parts_.estimate.start_proven();
+  parts_.estimate.proven().restore(episode, proof_due, rest);
+}
+
+// The foresight takes the arrivals at their own dates again, and until now that gives no verdict.
+void Run::foresee_anew(std::vector<Arrival> episode) {
+  reset(episode.front().due);
+  start_zones(episode.front().due);
+  for (Arrival& arrival : episode) parts_.foresight->offer(std::move(arrival));
+}
+
+bool Run::offer(const Arrival& arrival, RunContext& context) {
+  if (is_finished()) return true;
+  if (!has_zones()) {
+    ProvenEstimate& proven = parts_.estimate.proven();
+    if (proven.admit(arrival)) return true;
+    foresee_anew({proven.arrivals().begin(), proven.arrivals().end()});
+  }
+  parts_.foresight->offer(arrival);
+  known_ = Moment::before(arrival.due - property_->spec().lookahead);
+  return resume(context);
 }
 
 bool Run::offer_to_zones(const Event& event, bool is_alone, RunContext& context) {
@@ -139,17 +187,20 @@ void Run::admit_deferred(Moment now, bool all) {
 
 bool Run::advance(Moment until, RunContext& context) {
   known_ = until;
-  is_pairing_ = parts_.pairing.held() > 0;
+  is_pairing_ = !parts_.foresight && parts_.pairing.held() > 0;
   return resume(context);
 }
 
 bool Run::resume(RunContext& context) {
   while (parts_.estimate.finish(context.budget, context.max_states)) {
-    if (parts_.estimate.form() == Estimate::Form::kApproximate)
+    if (parts_.estimate.form() == Estimate::Form::kApproximate) {
       parts_.imprecision = Imprecision::total(*property_);
+      if (property_->has_drift()) parts_.clocks.note_loss(parts_.estimate.end().instant());
+    }
+    if (sharpening_ && !sharpening_->finish(context.budget)) break;
     if (explainer_) {
       if (!explainer_->finish(context.budget)) break;
-      add_verdict(explainer_->finding(), explainer_->take_explanation(), context);
+      add_verdict(explainer_->finding(), explainer_->take_explanation(), parts_, context);
       explainer_.reset();
     }
     if (!proceed(context)) return true;
@@ -162,6 +213,7 @@ bool Run::resume(RunContext& context) {
 bool Run::proceed(RunContext& context) {
   Pairing& pairing = parts_.pairing;
   if (std::exchange(round_is_new_, false)) parts_.history.restart(parts_.estimate);
+  if (parts_.foresight && has_zones()) return proceed_sharply(context);
   if (is_pairing_) {
     is_pairing_ = pairing.resolve_next(known_, context.free_effects);
     if (is_pairing_) return true;
@@ -177,21 +229,80 @@ bool Run::proceed(RunContext& context) {
     return true;
   }
   if (ready_.empty()) return false;
-  admit_next(context);
+  if (try_to_admit(ready_[admitted_], context) && ++admitted_ == ready_.size()) {
+    ready_.clear();
+    admitted_ = 0;
+  }
   return true;
 }
 
-void Run::admit_next(const RunContext& context) {
-  const Event& event = ready_[admitted_];
-  const Moment now = Moment::at(event.earliest);
-  if (is_suspended() && !is_finished() && now >= parts_.rounds.current().start) {
-    parts_.rounds.start(now);
-    return restart_estimate(context);
+bool Run::proceed_sharply(RunContext& context) {
+  using Errand = Foresight::Errand;
+  Foresight& foresight = *parts_.foresight;
+  if (is_finished()) {
+    parts_.pairing.clear();
+    foresight.clear();
+    return false;
   }
-  if (!is_finished()) admit(event, false);
-  if (++admitted_ < ready_.size()) return;
-  ready_.clear();
-  admitted_ = 0;
+  if (sharpening_) {
+    judge(parts_.estimate.now(), context);
+    return true;
+  }
+  if (foresight.sort_next(known_, context.free_effects)) return true;
+  const std::optional<Foresight::Step> step = foresight.next_step();
+  const Moment before = step ? Moment::before(step->date) : Moment::never();
+  if (const Moment next = next_change(); next <= std::min(known_, before)) {
+    judge(next, context);
+    return true;
+  }
+  if (!step || step->errand == Errand::kWait || before > known_) return false;
+  if (step->errand == Errand::kReturn) {
+    take_returning(step->date + property_->spec().lookahead);
+  } else if (step->errand == Errand::kLearn) {
+    learn(step->date, context);
+  } else if (try_to_admit(foresight.upcoming().front(), context)) {
+    foresight.drop_admitted();
+  }
+  return true;
+}
+
+// The key is at rest when the arrival is due if its run has expired or been decided by then.
+void Run::take_returning(Instant due) {
+  parts_.estimate.refresh_outlook();
+  const bool after_rest = !parts_.is_permanent &&
+                          std::min(rest_moment(), parts_.estimate.outlook().undecided_end) < Moment::at(due);
+  parts_.foresight->take_returning(after_rest);
+}
+
+void Run::learn(Instant date, RunContext& context) {
+  context.budget.spend(kCostOfLearning);
+  const ClockKnowledge::Lesson lesson = parts_.foresight->learn_next();
+  const std::deque<Event>& upcoming = parts_.foresight->upcoming();
+  if (!is_suspended() && parts_.foresight->has_ties() &&
+      (!parts_.rounds.is_pending() || parts_.clocks.is_conditional))
+    parts_.clocks.sharpen_by(Moment::at(date));
+  if (lesson.is_lossy) parts_.clocks.note_loss(upcoming.back().latest);
+  if (!lesson.contradicts) return;
+  parts_.clocks.note_loosening(upcoming.back().latest);
+  if (!is_worth_telling(++context.contradiction_count)) return;
+  std::vector<const Event*> known;
+  for (const Event& event : parts_.history.events()) known.push_back(&event);
+  for (const Event& event : upcoming) known.push_back(&event);
+  known.back() = &*lesson.contradicts;
+  context.contradictions.push_back(prove_contradiction(*property_, std::move(known)));
+  context.contradictions.back().number = context.contradiction_count;
+  context.budget.spend(kCostOfContradiction);
+}
+
+bool Run::try_to_admit(const Event& event, const RunContext& context) {
+  if (is_finished()) return true;
+  if (const Moment now = Moment::at(event.earliest); is_suspended() && now >= parts_.rounds.current().start) {
+    parts_.rounds.start(now);
+    restart_estimate(context);
+    return false;
+  }
+  admit(event, false);
+  return true;
 }
 
 void Run::admit(const Event& event, bool is_alone) {
@@ -203,10 +314,19 @@ void Run::prepare_for(const Event& event) {
   Estimate& estimate = parts_.estimate;
   estimate.move_to(Moment::at(event.earliest));
   if (parts_.rounds.is_pending() && estimate.is_fresh()) {
-    parts_.history.restart(event.earliest);
+    // The events that told of the clocks still explain what follows.
+    if (!estimate.set().has_hidden_clocks()) {
+      parts_.history.restart(event.earliest);
+    } else if (parts_.imprecision.marks(Moment::always())) {
+      parts_.history.restart(estimate);
+    }
     parts_.rounds.note_fresh(event.earliest);
     parts_.imprecision = {};
   }
+  if (const Reading* reading = event.reading.get();
+      reading != nullptr && reading->evicted_range &&
+      estimate.set().knows_of(reading->retires.back(), *reading->evicted_range))
+    parts_.clocks.note_loss(event.earliest);
   // What the history has of an approximation explains nothing.
   if (parts_.rounds.is_pending() && estimate.form() == Estimate::Form::kExact &&
       parts_.imprecision.note_event(property_->letters()[event.letter].overwrites, event.latest))
@@ -222,11 +342,20 @@ void Run::judge(Moment moment, RunContext& context) {
     return restart_estimate(context);
   }
   if (is_plain()) return leave_plain(moment.instant(), context);
+  if (!has_zones()) {
+    ProvenEstimate& proven = estimate.proven();
+    if (!proven.prove(moment)) foresee_anew({proven.arrivals().begin(), proven.arrivals().end()});
+    return;
+  }
   if (!estimate.outlook().is_current) {
     context.budget.spend(estimate.state_count());
     return estimate.refresh_outlook();
   }
   if (!parts_.deferred.empty()) return admit_deferred(moment, true);
+  if (parts_.foresight) {
+    moment = std::max(moment, parts_.clocks.sharpened);
+    if (!sharpen(moment, context)) return;
+  }
 
   const auto largest_skew = [&] { return context.largest_skew(moment.instant()); };
   const auto next_closing = [&] {
@@ -236,8 +365,10 @@ void Run::judge(Moment moment, RunContext& context) {
   const Rounds::Ruling ruling =
       parts_.rounds.judge(moment, estimate.outlook(), {largest_skew, next_closing, !ends_approximation});
   if (ruling.finding) report(*ruling.finding, context);
+  if (ruling.sequel != Rounds::Sequel::kNothing) parts_.clocks.sharpen_at = Moment::never();
   switch (ruling.sequel) {
     case Rounds::Sequel::kCarryOn:
+      parts_.clocks.is_conditional = property_->is_sharp();
       return estimate.carry_on(moment);
     case Rounds::Sequel::kRestart:
       return restart_estimate(context);
@@ -248,8 +379,35 @@ void Run::judge(Moment moment, RunContext& context) {
   }
 }
 
+bool Run::sharpen(Moment moment, const RunContext& context) {
+  Estimate& estimate = parts_.estimate;
+  ClockStanding& clocks = parts_.clocks;
+  const Round& round = parts_.rounds.current();
+  clocks.sharpen_at = Moment::never();
+  clocks.sharpened = moment;
+  if (const std::unique_ptr<Sharpening> done = std::move(sharpening_)) {
+    if (done->is_refuted()) {
+      // An empty set gives no verdict, so the round goes on as if its clocks were new.
+      round_is_new_ = estimate.forget_clocks(Moment::before(moment.instant()));
+      clocks.sharpen_at = moment;
+      if (round_is_new_) return false;
+      parts_.rounds.start(moment);
+      restart_estimate(context);
+      return false;
+    }
+    clocks.sharpen_at = done->undecided_until();
+  } else if (estimate.form() == Estimate::Form::kExact && parts_.foresight->has_ties()) {
+    estimate.move_to(std::max(moment, estimate.now()));
+    const Sharpening::Question question{round.some_hold, round.failure.has_value(), clocks.is_conditional};
+    sharpening_ = std::make_unique<Sharpening>(estimate.sharpening(parts_.foresight->upcoming(), question));
+    return false;
+  }
+  return std::min(parts_.rounds.next_change(estimate.outlook()), estimate.end()) <= moment;
+}
+
 void Run::restart_estimate(const RunContext& context) {
   const Moment from = parts_.rounds.current().start;
+  parts_.clocks.forget(from.instant());
   parts_.estimate.restart(from, context.max_states);
   round_is_new_ = parts_.estimate.set().window().lane_count() > 0;
   if (!round_is_new_) parts_.history.restart(from.instant());
@@ -260,8 +418,9 @@ void Run::report(Finding finding, RunContext& context) {
   // Which timings are left after a verdict may depend on what was added.
   parts_.imprecision = finding.approximate ? Imprecision::total(*property_) : Imprecision{};
   if (finding.kind == VerdictKind::kTrue || finding.kind == VerdictKind::kPossiblyTrue)
-    return add_verdict(finding, std::nullopt, context);
-  explainer_ = std::make_unique<Explainer>(*context.property, parts_.history, finding);
+    return add_verdict(finding, std::nullopt, parts_, context);
+  explainer_ = std::make_unique<Explainer>(
+      *context.property, parts_.history, parts_.foresight ? &parts_.foresight->upcoming() : nullptr, finding);
 }
 
 void Run::pack(std::string& bytes) {
@@ -269,29 +428,34 @@ void Run::pack(std::string& bytes) {
   ByteWriter out(bytes);
   out.flag(parts_.is_permanent);
   parts_.estimate.pack(out);
-  if (is_plain()) return;
+  if (!has_zones()) return;
   const Instant reference = parts_.estimate.set().axis().base;
   parts_.rounds.pack(out, reference);
   parts_.imprecision.pack(out, Moment::at(reference));
   parts_.history.pack(out, *property_, reference);
   if (has_causes()) parts_.pairing.pack(out, reference);
-  out.natural(parts_.deferred.size());
-  for (const Event& event : parts_.deferred) event.pack(out, *property_, reference);
+  pack_events(out, parts_.deferred, *property_, reference);
+  if (!parts_.foresight) return;
+  parts_.foresight->pack(out, reference);
+  parts_.clocks.pack(out, reference);
 }
 
 void Run::unpack(std::string_view bytes) {
-  if (!is_plain()) reset({});
+  if (has_zones()) reset({});
   ByteReader in(bytes);
   parts_.is_permanent = in.flag();
   parts_.estimate.unpack(in);
   if (is_plain()) return parts_.rounds.begin(parts_.estimate.episode().front().earliest);
+  if (!has_zones()) return parts_.rounds.begin(parts_.estimate.proven().arrivals().front().due);
   const Instant reference = parts_.estimate.set().axis().base;
   parts_.rounds.unpack(in, reference);
   parts_.imprecision = Imprecision::unpack(in, Moment::at(reference));
   parts_.history.unpack(in, *property_, reference);
   if (has_causes()) parts_.pairing.unpack(in, reference);
-  parts_.deferred.resize(in.count());
-  for (Event& event : parts_.deferred) event.unpack(in, *property_, reference);
+  unpack_events(in, parts_.deferred, *property_, reference);
+  if (!parts_.foresight) return;
+  parts_.foresight->unpack(in, reference);
+  parts_.clocks = ClockStanding::unpack(in, reference);
 }
 
 }  // namespace skewmon::internal

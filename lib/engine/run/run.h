@@ -1,5 +1,6 @@
 // One run of a property: that of a key, or the only one. It leads events through their pairing to the
-// estimate, has the rounds judge what that foresees, and has the verdicts explained.
+// estimate, has the rounds judge what that foresees, and has the verdicts explained. A sharp run gets
+// arrivals in place of events, and its Foresight says when each is due.
 #pragma once
 
 #include <deque>
@@ -8,8 +9,9 @@
 #include <vector>
 
 #include "engine/explain/explainer.h"
+#include "engine/run/clock_standing.h"
+#include "engine/run/foresight.h"
 #include "engine/run/imprecision.h"
-#include "engine/run/pairing.h"
 #include "engine/run/rounds.h"
 
 namespace skewmon::internal {
@@ -23,6 +25,8 @@ struct RunContext {
   Budget budget = Budget::unlimited();
   std::vector<Verdict> verdicts;  // without property and key, which a run does not know
   uint64_t free_effects = 0;
+  uint64_t contradiction_count = 0;           // of the property, so far
+  std::vector<Contradiction> contradictions;  // those worth telling; as `verdicts`
 };
 
 enum class Beginning : uint8_t {
@@ -32,9 +36,11 @@ enum class Beginning : uint8_t {
 
 class Run {
  public:
-  // All that a run is between two calls. While the estimate is plain, the rest follows from its episode.
+  // All that a run is between two calls. While the estimate has no zones, the rest follows from its episode.
   struct Parts {
-    explicit Parts(const Property& property) : estimate(property), rounds(property), pairing(property) {}
+    explicit Parts(const Property& property) : estimate(property), rounds(property), pairing(property) {
+      if (property.is_sharp()) foresight = std::make_unique<Foresight>(property, pairing);
+    }
 
     Estimate estimate;
     Rounds rounds;
@@ -43,6 +49,8 @@ class Run {
     Pairing pairing;
     // Events that commute, while nothing else is open. They need cuts only if something else overlaps them.
     std::deque<Event> deferred;
+    std::unique_ptr<Foresight> foresight;  // null unless the property is sharp
+    ClockStanding clocks;
     bool is_permanent = false;  // it never rests, and goes on after a verdict even with no event in sight
   };
 
@@ -50,7 +58,7 @@ class Run {
 
   void begin(Instant date, Beginning beginning, bool is_permanent, const RunContext& context);
 
-  // These three return false when the budget ran out first. Until resume() has returned true, only const
+  // These four return false when the budget ran out first. Until resume() has returned true, only const
   // methods may then be called.
   //
   // Needs advance() to the moment before the event's earliest date, or a next_wake() past that. With
@@ -58,20 +66,24 @@ class Run {
   [[nodiscard]] bool offer(const Event& event, bool is_alone, RunContext& context) {
     return take_plainly(event, context) || offer_to_zones(event, is_alone, context);
   }
-  // Needs every event that can happen by `until`.
+  // For a sharp property. Here, the moment is the lookahead before the arrival is due.
+  [[nodiscard]] bool offer(const Arrival& arrival, RunContext& context);
+  // Needs every event that can happen by `until` and the lookahead.
   [[nodiscard]] bool advance(Moment until, RunContext& context);
   [[nodiscard]] bool resume(RunContext& context);
 
   // Nothing happens before this moment unless an event comes. It may be too early.
   [[nodiscard]] Moment next_wake() const {
     // What the last line comes to, for the form that most events meet.
-    if (is_plain()) return std::min(parts_.estimate.outlook().entries.never, rest_moment());
-    return parts_.pairing.held() > 0 ? parts_.pairing.wake() : std::min(next_change(), rest_moment());
+    if (!has_zones()) return std::min(parts_.estimate.outlook().entries.never, rest_moment());
+    if (!is_holding()) return std::min(next_change(), rest_moment());
+    if (!parts_.foresight) return parts_.pairing.wake();
+    return std::min(parts_.foresight->next_wake(),
+                    parts_.pairing.held() > 0 ? Moment::never() : next_change());
   }
   // True when it is certain to be at rest at its next wake, with no verdict before.
   [[nodiscard]] bool wakes_to_rest() const {
-    return parts_.pairing.held() == 0 && parts_.estimate.outlook().is_current &&
-           rest_moment() < next_change();
+    return !is_holding() && parts_.estimate.outlook().is_current && rest_moment() < next_change();
   }
   // Makes next_wake() exact, where that is cheap.
   void look_ahead() {
@@ -80,15 +92,16 @@ class Run {
   }
   // True when a new run would do just as well from `moment` on.
   [[nodiscard]] bool is_at_rest(Moment moment) {
-    if (parts_.pairing.held() > 0 || rest_moment() > moment) return false;
+    if (is_holding() || rest_moment() > moment) return false;
     if (!parts_.estimate.outlook().is_current) parts_.estimate.refresh_outlook();
     return rest_moment() <= moment;
   }
   [[nodiscard]] bool is_finished() const { return parts_.rounds.is_finished(); }
   // The date from which the run waits for `causes` to be paired.
   [[nodiscard]] std::optional<Instant> held_from() const {
-    return parts_.pairing.held() > 0 && !is_finished() ? std::optional(parts_.pairing.horizon())
-                                                       : std::nullopt;
+    return parts_.pairing.held() > 0 && !is_finished()
+               ? std::optional(parts_.pairing.horizon() - property_->spec().lookahead)
+               : std::nullopt;
   }
 
   [[nodiscard]] bool is_approximate() const { return parts_.imprecision.marks(parts_.estimate.now()); }
@@ -96,7 +109,7 @@ class Run {
   [[nodiscard]] size_t state_count() const { return parts_.estimate.state_count(); }
   // Roughly the cost of pack() and unpack().
   [[nodiscard]] size_t weight() const {
-    return is_plain() ? 1 : state_count() + parts_.pairing.held() + parts_.history.events().size() / 4;
+    return has_zones() ? state_count() + held() + parts_.history.events().size() / 4 : 1;
   }
 
   [[nodiscard]] const Parts& parts() const { return parts_; }
@@ -104,6 +117,8 @@ class Run {
   [[nodiscard]] Parts& parts() { return parts_; }
   // Begins with the events of a plain episode, which need not be plain any more.
   void replay(std::span<const Event> episode, bool is_permanent, const RunContext& context);
+  // The same for a sharp property. Its proof is due by `proof_due`, and else shows that it rests from `rest`.
+  void replay(std::span<const Arrival> episode, bool is_permanent, Moment proof_due, Moment rest);
   void pack(std::string& bytes);
   void unpack(std::string_view bytes);
 
@@ -111,9 +126,16 @@ class Run {
   static constexpr size_t kCheapToScan = 32;
 
   [[nodiscard]] bool is_plain() const { return parts_.estimate.form() == Estimate::Form::kPlain; }
+  [[nodiscard]] bool has_zones() const { return parts_.estimate.has_zones(); }
+  // Events that the estimate has yet to get.
+  [[nodiscard]] size_t held() const {
+    return parts_.foresight ? parts_.foresight->size() : parts_.pairing.held();
+  }
+  [[nodiscard]] bool is_holding() const { return has_zones() && held() > 0; }
   [[nodiscard]] bool is_suspended() const { return parts_.estimate.form() == Estimate::Form::kSuspended; }
   [[nodiscard]] bool has_causes() const { return !property_->spec().causes.empty(); }
   void reset(Instant date);
+  void start_zones(Instant date);
   bool take_plainly(const Event& event, const RunContext& context) {
     return is_plain() ? parts_.estimate.admit_plainly(event) : become_plain(event, context);
   }
@@ -122,10 +144,16 @@ class Run {
   void leave_plain(Instant now, const RunContext& context);
   bool offer_to_zones(const Event& event, bool is_alone, RunContext& context);
   void admit_deferred(Moment now, bool all);
+  void foresee_anew(std::vector<Arrival> episode);
 
   // Does one piece of the work in hand. False when none is left.
   bool proceed(RunContext& context);
-  void admit_next(const RunContext& context);
+  bool proceed_sharply(RunContext& context);
+  void learn(Instant date, RunContext& context);
+  void take_returning(Instant due);
+  // These two return false when they have only prepared for it, and must be called again.
+  bool try_to_admit(const Event& event, const RunContext& context);
+  bool sharpen(Moment moment, const RunContext& context);
   void admit(const Event& event, bool is_alone);
   void prepare_for(const Event& event);
   void judge(Moment moment, RunContext& context);
@@ -137,13 +165,17 @@ class Run {
     if (is_suspended()) return parts_.rounds.current().due;
     const Outlook& outlook = parts_.estimate.outlook();
     if (!outlook.is_current && outlook.undecided_end == Moment::always()) return parts_.estimate.now();
-    return std::min(parts_.rounds.next_change(outlook), parts_.estimate.end());
+    return std::min({parts_.rounds.next_change(outlook), parts_.estimate.end(), parts_.clocks.sharpen_at});
   }
   [[nodiscard]] Moment rest_moment() const {
     if (!property_->spec().per_key || parts_.is_permanent || !parts_.rounds.is_pending() || is_suspended())
       return Moment::never();
     const Round& round = parts_.rounds.current();
-    return round.starts_idle ? round.start : std::max(parts_.estimate.outlook().rest, parts_.estimate.now());
+    if (!round.starts_idle) return std::max(parts_.estimate.outlook().rest, parts_.estimate.now());
+    // Its events may have had to be over sooner, but a later one that is known by then can still narrow them.
+    const std::optional<Instant> closes =
+        parts_.foresight ? parts_.foresight->contents().closes : std::nullopt;
+    return closes ? std::max(round.start, Moment::at(*closes)) : round.start;
   }
 
   const Property* property_;
@@ -154,7 +186,8 @@ class Run {
   bool is_pairing_ = false;
   std::vector<Event> ready_;  // to admit, from `admitted_` on
   size_t admitted_ = 0;
-  bool round_is_new_ = false;  // the history restarts once the estimate has
+  bool round_is_new_ = false;               // the history restarts once the estimate has
+  std::unique_ptr<Sharpening> sharpening_;  // for the ruling that is next, and then finished
   std::unique_ptr<Explainer> explainer_;
 };
 

@@ -3,6 +3,8 @@
 #pragma once
 
 #include "cluster/skew_history.h"
+#include "engine/sweep/detail_queue.h"
+#include "engine/sweep/eras.h"
 #include "engine/sweep/event_queue.h"
 
 namespace skewmon::internal {
@@ -16,6 +18,9 @@ struct Input {
   std::optional<Instant> late_from;
   bool has_left = false;  // it is not waited for
   EventQueue queue;
+  // Only for a sharp property.
+  DetailQueue details;  // one for each event of `queue`
+  Eras eras;
 
   [[nodiscard]] Interval interval(Instant stamp) const {
     const Interval interval = skews.interval(stamp);
@@ -33,13 +38,15 @@ struct Input {
     return skews.largest_between(date - back, date);
   }
 
-  void push(Letter letter, Instant stamp, std::string_view key) {
+  // Returns false when it drops the event.
+  bool push(Letter letter, Instant stamp, std::string_view key) {
     if (joined) [[unlikely]] {
-      if (watermark >= stamp) return;  // a host that comes back may send again what it had sent
+      if (watermark >= stamp) return false;  // a host that comes back may send again what it had sent
       if (const Instant earliest = skews.interval(stamp).earliest; earliest <= *joined && !late_from)
         late_from = earliest;
     }
     queue.push(stamp, letter, key);
+    return true;
   }
 };
 

@@ -27,6 +27,8 @@ void sink_first(std::vector<Item>& heap) {
 Sweep::Sweep(PropertyPtr property, Share share)
     : analysed_(property),
       is_per_key_(property->spec().per_key),
+      is_sharp_(property->is_sharp()),
+      lookahead_(property->spec().lookahead),
       state_{.shares = KeyShares(share)},
       only_run_(*analysed_),
       keys_(*analysed_) {
@@ -118,7 +120,7 @@ Frontier Sweep::frontier() const {
     if (inputs_[index].has_left) continue;
     const std::optional<Instant> date = inputs_[index].frontier();
     if (!date) return {std::nullopt, index};
-    if (!frontier.date || date < frontier.date) frontier = {date, index};
+    if (!frontier.date || *date - lookahead_ < frontier.date) frontier = {*date - lookahead_, index};
   }
   return frontier;
 }
@@ -137,12 +139,13 @@ bool Sweep::advance(std::vector<Verdict>& verdicts, size_t most, Budget& budget)
   const std::optional<Instant> known = frontier().date;
   if (!state_.origin || known < state_.origin || known < state_.swept || state_.is_finished) return true;
   context_.budget = budget;
+  context_.contradiction_count = state_.counts.contradictions;
   const bool is_done = sweep(*known, verdicts, most);
   budget = context_.budget;
   Instant swept = *known;
   if (!is_done) {
     Moment next = unfinished_ ? unfinished_->moment : std::min(next_wake(), Moment::at(swept));
-    if (!heads_.empty()) next = std::min(next, Moment::at(heads_.front().first));
+    if (!heads_.empty()) next = std::min(next, Moment::at(heads_.front().first - lookahead_));
     swept = next.instant() - kNanosecond;
   }
   state_.swept = std::max(state_.swept, std::optional(swept));
@@ -150,7 +153,10 @@ bool Sweep::advance(std::vector<Verdict>& verdicts, size_t most, Budget& budget)
   if (state_.shares.is_handing_over() && state_.shares.released()) end_handover_if_done();
   if (!is_per_key_ && only_run_.is_finished()) {
     state_.is_finished = true;
-    for (Input& input : inputs_) input.queue = {};
+    for (Input& input : inputs_) {
+      input.queue = {};
+      input.details = {};
+    }
   }
   return true;
 }
@@ -172,11 +178,12 @@ bool Sweep::sweep(Instant frontier, std::vector<Verdict>& verdicts, size_t most)
   std::sort(heads_.begin(), heads_.end());
   const Instant origin = *state_.origin;
   const Instant not_before = state_.beginning == Beginning::kClean ? origin : Instant{INT64_MIN};
-  while (!heads_.empty() && heads_.front().first <= frontier) {
+  const Duration lookahead = lookahead_;
+  while (!heads_.empty() && heads_.front().first <= frontier + lookahead) {
     const size_t index = heads_.front().second;
     const Interval dates{heads_.front().first, head_ends_[index]};
     SKEWMON_INVARIANT(state_.swept < dates.earliest);
-    const Moment before = Moment::before(dates.earliest);
+    const Moment before = Moment::before(dates.earliest - lookahead);
     if (verdicts.size() >= most || context_.budget.is_spent()) return false;
     const Moment due = is_per_key_ ? std::min(keys_.next_wake(), keys_.next_rest()) : only_run_.next_wake();
     if (due <= before && !catch_up(before, verdicts, most)) return false;
@@ -192,6 +199,12 @@ bool Sweep::sweep(Instant frontier, std::vector<Verdict>& verdicts, size_t most)
       heads_.front().first = look_at_head(index);
     }
     sink_first(heads_);
+    if (is_sharp_) {
+      if (!deliver_sharply(inputs_[index], {std::max(dates.earliest, not_before), dates.latest}, item, key,
+                           verdicts))
+        return false;
+      continue;
+    }
     if (dates.latest < origin) continue;
     const Event event{std::max(dates.earliest, not_before), dates.latest, item.stamp, item.letter};
     const bool is_alone = dates.latest < frontier && (heads_.empty() || dates.latest < heads_.front().first);
@@ -214,50 +227,80 @@ bool Sweep::catch_up(Moment until, std::vector<Verdict>& verdicts, size_t most) 
   return verdicts.size() < most && keys_.forget_resting(until, context_.budget);
 }
 
-inline void Sweep::count(const Event& event) {
+inline void Sweep::count(Instant date) {
   context_.budget.spend(kCostOfEvent);
-  if (state_.former) set_limits_for(event.earliest);
+  if (state_.former) set_limits_for(date);
   ++state_.counts.events;
 }
 
 inline bool Sweep::deliver(const Event& event, bool is_alone, std::vector<Verdict>& verdicts) {
-  count(event);
+  count(event.earliest);
   const bool is_done = only_run_.offer(event, is_alone, context_);
   return (is_done && context_.verdicts.empty() && property_->spec().causes.empty()) ||
          conclude({nullptr, Moment::before(event.earliest)}, is_done, verdicts);
 }
 
-bool Sweep::deliver(const Event& event, std::string_view key, std::vector<Verdict>& verdicts) {
-  count(event);
-  const Moment before = Moment::before(event.earliest);
+inline KeyTable::Entry* Sweep::entry_for(Interval dates, std::string_view key) {
   if (key.empty()) {
     ++state_.counts.keyless_events;
-    return true;
+    return nullptr;
   }
   KeyTable::Entry* entry = keys_.find(key);
-  if (entry == nullptr) entry = open_key(event, key);
-  return entry == nullptr ||
-         conclude({entry, before}, keys_.run(*entry).offer(event, false, context_), verdicts);
+  return entry != nullptr ? entry : open_key(dates, key);
 }
 
-KeyTable::Entry* Sweep::open_key(const Event& event, std::string_view key) {
+bool Sweep::deliver(const Event& event, std::string_view key, std::vector<Verdict>& verdicts) {
+  count(event.earliest);
+  KeyTable::Entry* entry = entry_for({event.earliest, event.latest}, key);
+  return entry == nullptr || conclude({entry, Moment::before(event.earliest)},
+                                      keys_.run(*entry).offer(event, false, context_), verdicts);
+}
+
+bool Sweep::deliver_sharply(Input& input, Interval dates, const EventQueue::Item& item, std::string_view key,
+                            std::vector<Verdict>& verdicts) {
+  const DetailQueue::Details& details = input.details.front();
+  Arrival& arrival = arrival_;
+  arrival.due = arrival.earliest = dates.earliest;
+  arrival.latest = dates.latest;
+  arrival.stamp = item.stamp;
+  arrival.letter = item.letter;
+  arrival.era = details.era;
+  if (!arrival.instance.empty() || !details.instance.empty()) arrival.instance = details.instance;
+  if (details.skew) {
+    arrival.earliest = std::max(dates.earliest, item.stamp - *details.skew);
+    arrival.latest = std::min(dates.latest, item.stamp + *details.skew);
+  }
+  input.details.pop();
+  if (arrival.latest < *state_.origin) return true;
+  // An event that is dated later than it was stamped, since its host joined late, is tied to no other.
+  if (input.joined && dates.earliest == *input.joined + kNanosecond) arrival.era = kNoEra;
+  arrival.latest = std::max(arrival.latest, arrival.earliest);
+
+  const Moment before = Moment::before(arrival.due - lookahead_);
+  count(before.instant());
+  KeyTable::Entry* entry = is_per_key_ ? entry_for({arrival.due, arrival.latest}, key) : nullptr;
+  return (is_per_key_ && entry == nullptr) ||
+         conclude({entry, before}, run_of(entry).offer(arrival, context_), verdicts);
+}
+
+KeyTable::Entry* Sweep::open_key(Interval dates, std::string_view key) {
   Instant from = *state_.origin;
   if (const KeyShares& shares = state_.shares; shares.has_changed()) {
-    if (!shares.watches(key, {event.earliest, event.latest})) {
+    if (!shares.watches(key, dates)) {
       --state_.counts.events;  // it is another daemon's
       return nullptr;
     }
-    from = std::max(from, shares.watched_from(key, event.latest).value_or(from));
+    from = std::max(from, shares.watched_from(key, dates.latest).value_or(from));
     if (!shares.current().has(key)) lost_keys_.emplace_back(key);
   }
   if (keys_.size() >= max_keys_) {
-    if (state_.counts.refused_events++ == 0) state_.refusals.earliest = event.earliest;
-    state_.refusals.latest = std::max(state_.refusals.latest, event.latest);
+    if (state_.counts.refused_events++ == 0) state_.refusals.earliest = dates.earliest;
+    state_.refusals.latest = std::max(state_.refusals.latest, dates.latest);
     return nullptr;
   }
   KeyTable::Entry& entry = keys_.add(key, context_.budget);
-  keys_.run(entry).begin(std::max(event.earliest, from),
-                         event.earliest < from ? Beginning::kMidStream : Beginning::kClean, false, context_);
+  keys_.run(entry).begin(std::max(dates.earliest, from),
+                         dates.earliest < from ? Beginning::kMidStream : Beginning::kClean, false, context_);
   return &entry;
 }
 
@@ -265,6 +308,7 @@ bool Sweep::conclude(Errand errand, bool is_done, std::vector<Verdict>& verdicts
   KeyTable::Entry* const entry = errand.entry;
   state_.counts.free_effects += std::exchange(context_.free_effects, 0);
   if (!context_.verdicts.empty()) collect(entry == nullptr ? std::string_view() : entry->key(), verdicts);
+  if (is_sharp_) collect_contradictions(entry == nullptr ? std::string_view() : entry->key());
   if (!is_done) {
     unfinished_ = errand;
     return false;
@@ -301,11 +345,24 @@ void Sweep::collect(std::string_view key, std::vector<Verdict>& verdicts) {
     verdict.watched_from = std::max(verdict.watched_from, state_.shares.watched_from(key, verdict.at));
     verdict.keys_refused =
         counts.refused_events > 0 && verdict.depends_on(state_.refusals.earliest, state_.refusals.latest);
+    const auto rests_on = [&](std::optional<Instant> until) { return until && verdict.horizon() <= until; };
+    verdict.contradicted = rests_on(verdict.clocks.loosened_until);
+    verdict.approximate |= rests_on(verdict.clocks.lossy_until);
     state_.last_verdict = verdict.kind;
     ++state_.counts.verdicts[static_cast<size_t>(verdict.kind)];
     verdicts.push_back(std::move(verdict));
   }
   context_.verdicts.clear();
+}
+
+inline void Sweep::collect_contradictions(std::string_view key) {
+  state_.counts.contradictions = context_.contradiction_count;
+  for (Contradiction& contradiction : context_.contradictions) {
+    contradiction.property = property_;
+    contradiction.key = key;
+    contradictions_.push_back(std::move(contradiction));
+  }
+  context_.contradictions.clear();
 }
 
 // True for the run of a lost key once nothing in it is older than what the key's new daemon has seen.
@@ -343,12 +400,14 @@ std::optional<Instant> Sweep::reported_through() const {
 std::optional<Instant> Sweep::next_need(Duration patience) const {
   if (!state_.origin || state_.is_finished || unfinished_) return std::nullopt;
   Moment need = next_wake();
+  // With drift, an event can settle a doubt as soon as it is known.
+  const Duration hindsight = analysed_->hindsight();
   if (keys_.next_rest() < need) need = std::min(need, Moment::at(keys_.next_rest().instant() + patience));
   for (size_t index = 0; index < inputs_.size(); ++index) {
     const Input& input = inputs_[index];
     if (input.queue.empty()) continue;
     const Instant earliest = input.interval(input.queue.front().stamp).earliest;
-    need = std::min(need, Moment::at(earliest + std::min(lead_time_[index], patience)));
+    need = std::min(need, Moment::at(earliest + std::min(lead_time_[index], patience) - hindsight));
   }
   return need == Moment::never() ? std::nullopt : std::optional(std::max(need.ceiling(), *state_.origin));
 }

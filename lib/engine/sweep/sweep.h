@@ -1,6 +1,6 @@
 // Monitors one property. It sweeps through time up to the frontier, handing events to their runs in the
 // order of their earliest dates and waking runs when they are due. That order depends on the events alone,
-// so the verdicts and their order do too.
+// so the verdicts and their order do too. With a lookahead, it hands each event over that much sooner.
 #pragma once
 
 #include <absl/container/flat_hash_map.h>
@@ -65,6 +65,7 @@ class Sweep {
   ~Sweep() = default;
 
   [[nodiscard]] const Property& property() const { return *property_; }
+  [[nodiscard]] bool is_sharp() const { return is_sharp_; }
   // Takes a later reading of the file, in which the property differs in no more than limits, placement and
   // lines.
   void adopt(PropertyPtr property);
@@ -87,12 +88,20 @@ class Sweep {
            (!is_per_key_ || state_.shares.needs(key));
   }
   // Each host's events come in order.
-  void push(Letter letter, Instant stamp, std::string_view key, const StampDetails& /*details*/ = {}) {
-    if (needs(letter, key)) inputs_[input_of_[letter]].push(letter, stamp, is_per_key_ ? key : "");
+  void push(Letter letter, Instant stamp, std::string_view key, const StampDetails& details = {}) {
+    if (!needs(letter, key)) return;
+    Input& input = inputs_[input_of_[letter]];
+    if (input.push(letter, stamp, is_per_key_ ? key : "") && is_sharp_)
+      input.details.push(input.eras.era_of(stamp), details.skew, details.instance);
+  }
+  // Drift does not hold across these stamps. Call before the events that follow them.
+  void note_break(size_t input, Interval stamps) {
+    if (is_sharp_) inputs_[input].eras.add_break(stamps, inputs_[input].watermark);
   }
   void promise(size_t input, Instant watermark) {
     inputs_[input].watermark = std::max(inputs_[input].watermark, std::optional(watermark));
   }
+  // The least of the inputs', less the lookahead.
   [[nodiscard]] Frontier frontier() const;
 
   // Appends the verdicts that the frontier allows. Stops early, and returns false, once `verdicts` holds
@@ -144,15 +153,20 @@ class Sweep {
   Run& run_of(KeyTable::Entry* entry) { return entry == nullptr ? only_run_ : keys_.run(*entry); }
   bool sweep(Instant frontier, std::vector<Verdict>& verdicts, size_t most);
   bool catch_up(Moment until, std::vector<Verdict>& verdicts, size_t most);
-  void count(const Event& event);
+  void count(Instant date);
   // To the only run, or to that of the key.
   bool deliver(const Event& event, bool is_alone, std::vector<Verdict>& verdicts);
   bool deliver(const Event& event, std::string_view key, std::vector<Verdict>& verdicts);
-  KeyTable::Entry* open_key(const Event& event, std::string_view key);
+  bool deliver_sharply(Input& input, Interval dates, const EventQueue::Item& item, std::string_view key,
+                       std::vector<Verdict>& verdicts);
+  // Null for an event that has no run. These take its earliest and latest dates.
+  KeyTable::Entry* entry_for(Interval dates, std::string_view key);
+  KeyTable::Entry* open_key(Interval dates, std::string_view key);
   void begin_expected_keys(Share share, Instant date, Beginning beginning);
   bool conclude(Errand errand, bool is_done, std::vector<Verdict>& verdicts);
   void note_held(const KeyTable::Entry* entry, const Run& run);
   void collect(std::string_view key, std::vector<Verdict>& verdicts);
+  void collect_contradictions(std::string_view key);
   [[nodiscard]] bool is_handed_over(std::string_view key, const Run& run, Moment moment) const;
   void end_handover_if_done();
   void set_limits_for(Instant date);
@@ -162,6 +176,8 @@ class Sweep {
   PropertyPtr analysed_;  // the runs point into it
   PropertyPtr property_;
   bool is_per_key_;
+  bool is_sharp_;
+  Duration lookahead_;
   std::vector<Input> inputs_;
   std::vector<uint32_t> input_of_;    // by letter
   std::vector<Letter> first_letter_;  // by input, as is the next
@@ -173,6 +189,7 @@ class Sweep {
   absl::flat_hash_map<const KeyTable::Entry*, Instant> held_;  // as Errand::entry
   std::vector<std::string> lost_keys_;                         // that had a run during the handover
   RunContext context_;
+  Arrival arrival_;  // the last, so that its text keeps its room
   std::vector<Contradiction> contradictions_;
   uint64_t max_keys_ = 0;
   std::optional<Errand> unfinished_;

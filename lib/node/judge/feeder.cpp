@@ -12,6 +12,12 @@ constexpr size_t kBytesPerRead = 1U << 19U;
 constexpr int64_t kFeedingPerStep = 1'000'000;
 constexpr uint64_t kCostOfParsing = 2;
 
+// The clock or the stamps may have jumped in such a gap, or a batch that said so is lost.
+bool breaks_drift(v1::Gap::Cause cause) {
+  return cause == v1::Gap::CAUSE_CLOCK || cause == v1::Gap::CAUSE_RESET || cause == v1::Gap::CAUSE_DELAYED ||
+         cause == v1::Gap::CAUSE_TRIMMED;
+}
+
 }  // namespace
 
 Feeder::Feeder(const JudgeContext& context, const std::vector<std::unique_ptr<JudgedProperty>>& properties)
@@ -86,6 +92,7 @@ void Feeder::read_on(HostId host, uint64_t row, Budget& budget) {
       if (reader.is_reading) budget.spend(batch.actions_size() + 1);
     }
     budget.spend(kCostOfParsing * batch.actions_size());
+    note_breaks(host, next, batch);
     for_each_event(batch, [&](const BatchEvent& event) {
       for (const Listener& listener : listeners_[first_action + event.action]) {
         if (listener.reader->is_reading) listener.sweep->push(listener.letter, event.stamp, event.key);
@@ -101,6 +108,22 @@ void Feeder::read_on(HostId host, uint64_t row, Budget& budget) {
     bytes += size;
     return bytes < kBytesPerRead && !budget.is_spent();
   });
+}
+
+void Feeder::note_breaks(HostId host, uint64_t row, const v1::Batch& batch) {
+  const v1::StoredStream& stream = context_.streams[host]->state();
+  for (const Reader& reader : readers_[host]) {
+    if (!reader.is_reading) continue;
+    // The gap between two epochs is in no batch.
+    if (reader.row() > 0 && reader.row() <= stream.row_offset() && row > stream.row_offset()) {
+      const Instant before_start = Instant{stream.start_ns()} - kNanosecond;
+      reader.sweep().note_break(reader.input, {before_start, before_start});
+    }
+    for (const v1::Gap& gap : batch.gaps()) {
+      if (breaks_drift(gap.cause()))
+        reader.sweep().note_break(reader.input, {{gap.from_ns()}, {gap.to_ns()}});
+    }
+  }
 }
 
 bool Feeder::has_more() const {

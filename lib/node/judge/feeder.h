@@ -42,6 +42,7 @@ class Feeder {
 
   void feed(HostId host, Budget& budget);
   void read_on(HostId host, uint64_t row, Budget& budget);
+  void note_breaks(HostId host, uint64_t row, const v1::Batch& batch);
 
   const JudgeContext& context_;
   std::vector<std::vector<Reader>> readers_;      // by host

@@ -106,7 +106,7 @@ std::vector<std::optional<Instant>> Judge::wanted_watermarks(std::optional<Insta
       if (!date || judged->sweep().is_finished()) continue;
       for (const HostId host : judged->property().listened()) {
         const Stream& stream = *context_.streams[host];
-        const Instant watermark = stream.skews().watermark_for(*date);
+        const Instant watermark = stream.skews().watermark_for(*date + judged->property().spec().lookahead);
         if (stream.watermark() < watermark)
           wanted[host] = std::min(wanted[host].value_or(watermark), watermark);
       }

@@ -27,6 +27,12 @@ bool hands_over(const Property& property, const CheckpointStore& store) {
   return property.spec().split || store.header().split();
 }
 
+bool has_same_clocks(const Property& a, const Property& b) {
+  return a.spec().lookahead == b.spec().lookahead &&
+         std::equal(a.letters().begin(), a.letters().end(), b.letters().begin(), b.letters().end(),
+                    [](const LetterInfo& x, const LetterInfo& y) { return x.clock == y.clock; });
+}
+
 }  // namespace
 
 std::unique_ptr<JudgedProperty> JudgedProperty::open(const JudgeContext& context, const PropertyPtr& property,
@@ -60,7 +66,8 @@ JudgedProperty::JudgedProperty(const JudgeContext& context, PropertyPtr property
       keyless_told_(sweep_->counts().keyless_events > 0) {}
 
 bool JudgedProperty::reload(const PropertyPtr& property, std::optional<Instant> now) {
-  const bool has_same_ids = is_same(definition_of(sweep_->property()), definition_of(*property));
+  const bool has_same_ids = is_same(definition_of(sweep_->property()), definition_of(*property)) &&
+                            has_same_clocks(*property_, *property);
   const bool has_same_keys = share_of(property->spec(), context_.self) == sweep_->state().shares.current();
   if (!has_same_ids || !has_same_keys) {
     if (has_same_ids || correspond(*property_, *property)) checkpoint_now();
@@ -167,6 +174,8 @@ void JudgedProperty::announce_trouble() {
     refusals_told_ = refused;
     context_.verdicts.notice(key_limit_notice(*sweep_));
   }
+  for (const Contradiction& contradiction : sweep_->take_contradictions())
+    context_.verdicts.notice(contradiction_notice(contradiction));
   if (sweep_->counts().keyless_events > 0 && !std::exchange(keyless_told_, true))
     context_.verdicts.notice(no_key_notice(*sweep_));
 }
@@ -215,14 +224,11 @@ void JudgedProperty::describe(v1::Status::Property& out) const {
   const std::optional<Instant> origin = sweep_->origin();
   std::optional<Instant> vouched = kLastInstant;
   for (const Stream* stream : streams_) {
-    if (stream == nullptr) continue;
-    const std::optional<Instant> watermark = stream->watermark();
-    vouched =
-        std::min(vouched, watermark ? std::optional(stream->skews().frontier(*watermark)) : std::nullopt);
+    if (stream != nullptr) vouched = std::min(vouched, stream->frontier());
   }
   if (!origin || !vouched || sweep_->is_finished()) return;
   const Instant judged = std::max(*origin, sweep_->state().swept.value_or(*origin));
-  out.set_behind_ns(std::max(*vouched - judged, Duration{}).ns);
+  out.set_behind_ns(std::max(*vouched - property_->spec().lookahead - judged, Duration{}).ns);
 }
 
 }  // namespace skewmon::internal

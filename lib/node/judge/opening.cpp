@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "checkpoint/reader.h"
+#include "stored/dates.h"
 #include "stored/definition.h"
 #include "stored/skews.h"
 #include "time/time_text.h"
@@ -42,12 +43,11 @@ std::optional<Instant> judged_at_most_through(const JudgeContext& context, const
     const std::optional<SkewHistory> skews = decode(input.skews());
     if (!skews) throw DamagedState();
     if (input.has_left()) continue;
-    std::optional<Instant> frontier;
-    if (input.has_joined_ns()) frontier = Instant{input.joined_ns()};
+    std::optional<Instant> frontier = date_if(input.has_joined_ns(), input.joined_ns());
     if (input.has_watermark_ns())
       frontier = std::max(frontier, std::optional(skews->frontier({input.watermark_ns()})));
-    if (const Stream* stream = context.stream_of(input.host()); stream != nullptr && stream->watermark())
-      frontier = std::max(frontier, std::optional(stream->skews().frontier(*stream->watermark())));
+    if (const Stream* stream = context.stream_of(input.host()))
+      frontier = std::max(frontier, stream->frontier());
     through = std::min(through, frontier);
   }
   return header.has_swept_ns() ? std::max(through, std::optional(Instant{header.swept_ns()})) : through;
@@ -101,8 +101,7 @@ void connect_inputs(const JudgeContext& context, const Property& property, const
 std::optional<OpenedSweep> resume_sweep(const JudgeContext& context, const PropertyPtr& property,
                                         CheckpointStore& store) try {
   const stored::Checkpoint& header = store.header();
-  const std::optional<Instant> origin =
-      header.has_declared_origin_ns() ? std::optional(Instant{header.declared_origin_ns()}) : std::nullopt;
+  const std::optional<Instant> origin = date_if(header.has_declared_origin_ns(), header.declared_origin_ns());
   if (!header.has_definition() || origin != context.origin) return std::nullopt;
   const std::unique_ptr<CheckpointReader> reader = CheckpointReader::open(header, property, *context.hosts);
   if (!reader) return std::nullopt;

@@ -39,6 +39,11 @@ class Stream : public StreamLog {
   [[nodiscard]] std::optional<Instant> highest_stamp() const;
 
   [[nodiscard]] const SkewHistory& skews() const { return skews_; }
+  // Every event that is yet to come happens after this date.
+  [[nodiscard]] std::optional<Instant> frontier() const {
+    const std::optional<Instant> mark = watermark();
+    return mark ? std::optional(skews_.frontier(*mark)) : std::nullopt;
+  }
   // They hold for the stamps above `after`. Those up to it keep the skews that they have.
   void adopt_skews(const SkewHistory& skews, std::optional<Instant> after);
 

@@ -1,0 +1,90 @@
+#include "engine/estimate/sharpening.h"
+
+#include "engine/estimate/successor.h"
+
+namespace skewmon::internal {
+
+bool Sharpening::finish(Budget& budget) {
+  const Moment now = set_.now();
+  const auto is_answered = [&] {
+    return undecided_until_ > now || !(is_in_doubt() || question_.may_be_empty);
+  };
+  while (!has_entries_ || (next_ > 0 && !is_answered())) {
+    if (budget.is_spent()) return false;
+    if (next_ == 0) {
+      has_entries_ = true;
+      next_ = set_.states().size();
+      continue;
+    }
+    State& state = set_.states()[--next_];
+    if (state.is_live(now) && has_entries_) look_for_survivor(state);
+    if (state.is_live(now) && !has_entries_ && is_due(state.entries)) sharpen_entries(state);
+    budget.spend(1 + std::exchange(work_, 0));
+  }
+  set_.refresh_outlook();
+  if (failure_) set_.outlook().entries.failure = *failure_;
+  if (!is_answered()) set_.outlook().undecided_end = undecided_until_ = now;
+  return true;
+}
+
+bool Sharpening::is_due(const Entries& entries) const {
+  return (!question_.some_hold && entries.inevitable <= set_.now()) ||
+         (!question_.some_fail && entries.never <= set_.now());
+}
+
+void Sharpening::sharpen_entries(State& state) {
+  const Window& window = set_.window();
+  Entries entries;
+  Zone later = state.zone;
+  later.elapse();
+  note_entries(entries, later, state.cut, state.hidden, state.location, {state.location});
+  for (size_t lane = 0; lane < window.lane_count(); ++lane) {
+    const Window::Slot* slot = window.next(state.cut, lane);
+    if (slot == nullptr || !Window::meets_needs(state.cut, *slot)) continue;
+    Cut cut = state.cut;
+    ++cut[lane];
+    HiddenClocks hidden = state.hidden;
+    for_each_successor<DenseTime>(
+        set_.property(), set_.axis(), state.location, state.zone, hidden, slot->event, state.limit,
+        [&](const Move& move, uint32_t index, const Zone& zone) {
+          note_entries(entries, zone, cut, hidden, move.target, {state.location, slot->event.letter, index});
+          return true;
+        },
+        [](const Move& /*move*/, const Zone& /*zone*/) {});
+    work_ += cost_of_step(set_.property());
+  }
+  state.entries = entries;
+  question_.some_hold |= entries.inevitable <= set_.now();
+  if (entries.never <= set_.now() && !std::exchange(question_.some_fail, true)) failure_ = entries.failure;
+}
+
+void Sharpening::note_entries(Entries& entries, Zone zone, const Cut& cut, const HiddenClocks& hidden,
+                              LocationId location, Failure failure) {
+  if (!set_.property().verdict_sets(location).decides()) return;
+  const std::optional<Guard>& rest = condition(cut, hidden);
+  if (rest && zone.constrain(*rest)) set_.note_entries(entries, zone, location, failure);
+}
+
+void Sharpening::look_for_survivor(const State& state) {
+  work_ += cost_of_step(set_.property());
+  const std::optional<Guard>& rest = condition(state.cut, state.hidden);
+  Zone zone = state.zone;
+  if (!rest || !zone.constrain(*rest)) return;
+  reaches_now_ |= set_.axis().end(zone) >= set_.now();
+  // A cut at a date takes the events of that date too, so those that are left come strictly later.
+  for (const Constraint& bound : *rest) {
+    if (bound.right == 0 && !zone.constrain(Constraint{bound.left, 0, Bound::below(bound.bound.value())}))
+      return;
+  }
+  undecided_until_ = std::max(undecided_until_, std::min(set_.axis().end(zone), state.limit));
+}
+
+const std::optional<Guard>& Sharpening::condition(const Cut& cut, const HiddenClocks& hidden) {
+  const auto [known, is_new] = conditions_.try_emplace({cut, hidden.anchors()});
+  if (is_new)
+    known->second =
+        remainder_condition(set_.property(), set_.axis(), set_.window(), cut, hidden, upcoming_, work_);
+  return known->second;
+}
+
+}  // namespace skewmon::internal

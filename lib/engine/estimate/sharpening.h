@@ -1,0 +1,56 @@
+// States know only the events that they have taken. With drift, those that are known and still to come rule
+// some of their configurations out, so an outlook may promise entries too early and an end too late. This
+// holds it against those events at one moment, when a ruling depends on it. More events only rule out more,
+// so what it puts off stays put off.
+#pragma once
+
+#include <map>
+
+#include "base/budget.h"
+#include "engine/estimate/remainder.h"
+#include "engine/estimate/state_set.h"
+
+namespace skewmon::internal {
+
+class Sharpening {
+ public:
+  struct Question {
+    bool some_hold = false;  // already, as is the next, so its entries do not matter
+    bool some_fail = false;
+    bool may_be_empty = false;
+  };
+
+  // For the set's present moment. The set must be exact, and neither it nor `upcoming` may change meanwhile.
+  Sharpening(StateSet& set, const std::deque<Event>& upcoming, Question question)
+      : set_(set), upcoming_(upcoming), question_(question), next_(set.states().size()) {}
+
+  // False when the budget ran out first. After true, the set's outlook is exact for its present moment.
+  [[nodiscard]] bool finish(Budget& budget);
+
+  // Some configuration is undecided before this moment. Never, while none is decided.
+  [[nodiscard]] Moment undecided_until() const { return is_in_doubt() ? undecided_until_ : Moment::never(); }
+  // With `may_be_empty`: the known events have ruled out every configuration that was undecided.
+  [[nodiscard]] bool is_refuted() const { return question_.may_be_empty && !reaches_now_; }
+
+ private:
+  [[nodiscard]] bool is_in_doubt() const { return question_.some_hold || question_.some_fail; }
+  [[nodiscard]] bool is_due(const Entries& entries) const;
+  void sharpen_entries(State& state);
+  void note_entries(Entries& entries, Zone zone, const Cut& cut, const HiddenClocks& hidden,
+                    LocationId location, Failure failure);
+  void look_for_survivor(const State& state);
+  const std::optional<Guard>& condition(const Cut& cut, const HiddenClocks& hidden);
+
+  StateSet& set_;
+  const std::deque<Event>& upcoming_;
+  Question question_;
+  size_t next_;  // states go by from the newest, twice
+  bool has_entries_ = false;
+  std::optional<Failure> failure_;
+  Moment undecided_until_ = Moment::always();
+  bool reaches_now_ = false;
+  std::map<std::pair<Cut, std::vector<HiddenClocks::Anchor>>, std::optional<Guard>> conditions_;
+  uint64_t work_ = 0;
+};
+
+}  // namespace skewmon::internal

@@ -1,0 +1,59 @@
+#include "engine/explain/contradiction.h"
+
+#include <algorithm>
+
+#include "engine/explain/event_graph.h"
+
+namespace skewmon::internal {
+namespace {
+
+constexpr size_t kMostEventsSearched = 256;
+
+// The least value of one part of the leeway with which the events have a timing.
+std::optional<Duration> least_fitting(const Property& property, std::span<const Event* const> events,
+                                      Duration EventGraph::Leeway::*part) {
+  const auto fits = [&](Duration value) {
+    EventGraph::Leeway leeway;
+    leeway.*part = value;
+    return EventGraph(property, events, events.back()->stamp, leeway).contradiction().empty();
+  };
+  Duration too_little;
+  Duration enough = kLongestDuration;
+  if (!fits(enough)) return std::nullopt;
+  while (enough - too_little > kNanosecond) {
+    const Duration middle{(too_little + enough).ns / 2};
+    (fits(middle) ? enough : too_little) = middle;
+  }
+  return enough;
+}
+
+}  // namespace
+
+Contradiction prove_contradiction(const Property& property, std::vector<const Event*> events) {
+  const Event& last = *events.back();
+  if (events.size() > kMostEventsSearched) events.erase(events.begin(), events.end() - kMostEventsSearched);
+  std::erase_if(events, [&](const Event* event) {
+    return !event->reading || last.stamp - event->stamp > kLongestDuration;
+  });
+  const std::vector<DateGraph::Node> cycle =
+      EventGraph(property, events, last.stamp, EventGraph::Leeway{}).contradiction();
+  std::vector<const Event*> proof;
+  for (size_t index = 0; index < events.size(); ++index) {
+    if (std::find(cycle.begin(), cycle.end(), EventGraph::node_of(index)) != cycle.end())
+      proof.push_back(events[index]);
+  }
+  Contradiction contradiction;
+  if (proof.empty()) {
+    proof.push_back(&last);
+  } else {
+    contradiction.least_jitter = least_fitting(property, proof, &EventGraph::Leeway::jitter);
+    contradiction.least_skew = least_fitting(property, proof, &EventGraph::Leeway::skew);
+  }
+  for (const Event* event : proof) {
+    contradiction.events.push_back({property.letters()[event->letter].action, event->stamp,
+                                    event->reading->own_earliest, event->latest, event->reading->instance});
+  }
+  return contradiction;
+}
+
+}  // namespace skewmon::internal
