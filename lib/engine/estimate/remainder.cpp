@@ -4,11 +4,9 @@
 
 namespace skewmon::internal {
 
-std::optional<Guard> remainder_condition(const Property& property, const DateAxis& axis, const Window& window,
-                                         const Cut& cut, const HiddenClocks& hidden,
-                                         const std::deque<Event>& upcoming, uint64_t& work) {
-  std::vector<const Event*> events = window.remaining(cut);
-  for (const Event& event : upcoming) events.push_back(&event);
+std::optional<Guard> remainder_condition(const Property& property, const DateAxis& axis,
+                                         const HiddenClocks& hidden, std::span<const Event* const> events,
+                                         uint64_t& work) {
   if (events.empty()) return Guard{};
   TimingFront front(property, hidden, axis.base);
   // Past this ClockKnowledge has stopped tying events, and leaving some out only adds timings.

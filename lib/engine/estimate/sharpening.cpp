@@ -32,7 +32,22 @@ bool Sharpening::is_due(const Entries& entries) const {
          (!question_.some_fail && entries.never <= set_.now());
 }
 
+// The next few events mostly put an entry off, and only one that stands needs them all.
 void Sharpening::sharpen_entries(State& state) {
+  constexpr size_t kDeepening = 4;
+  size_t to_come = upcoming_.size();
+  for (size_t lane = 0; lane < set_.window().lane_count(); ++lane)
+    to_come += set_.window().tip(lane) - state.cut[lane];
+  for (depth_ = kDeepening; depth_ < to_come && is_due(state.entries); depth_ *= kDeepening)
+    state.entries = entries_of(state);
+  depth_ = SIZE_MAX;
+  if (is_due(state.entries)) state.entries = entries_of(state);
+  question_.some_hold |= state.entries.inevitable <= set_.now();
+  if (state.entries.never <= set_.now() && !std::exchange(question_.some_fail, true))
+    failure_ = state.entries.failure;
+}
+
+Entries Sharpening::entries_of(const State& state) {
   const Window& window = set_.window();
   Entries entries;
   Zone later = state.zone;
@@ -53,9 +68,7 @@ void Sharpening::sharpen_entries(State& state) {
         [](const Move& /*move*/, const Zone& /*zone*/) {});
     work_ += cost_of_step(set_.property());
   }
-  state.entries = entries;
-  question_.some_hold |= entries.inevitable <= set_.now();
-  if (entries.never <= set_.now() && !std::exchange(question_.some_fail, true)) failure_ = entries.failure;
+  return entries;
 }
 
 void Sharpening::note_entries(Entries& entries, Zone zone, const Cut& cut, const HiddenClocks& hidden,
@@ -80,10 +93,12 @@ void Sharpening::look_for_survivor(const State& state) {
 }
 
 const std::optional<Guard>& Sharpening::condition(const Cut& cut, const HiddenClocks& hidden) {
-  const auto [known, is_new] = conditions_.try_emplace({cut, hidden.anchors()});
-  if (is_new)
-    known->second =
-        remainder_condition(set_.property(), set_.axis(), set_.window(), cut, hidden, upcoming_, work_);
+  const auto [known, is_new] = conditions_.try_emplace({depth_, cut, hidden.anchors()});
+  if (!is_new) return known->second;
+  std::vector<const Event*> events = set_.window().remaining(cut, depth_);
+  for (auto event = upcoming_.begin(); event != upcoming_.end() && events.size() < depth_; ++event)
+    events.push_back(&*event);
+  known->second = remainder_condition(set_.property(), set_.axis(), hidden, events, work_);
   return known->second;
 }
 

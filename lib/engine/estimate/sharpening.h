@@ -4,6 +4,7 @@
 // so what it puts off stays put off.
 #pragma once
 
+#include <deque>
 #include <map>
 
 #include "base/budget.h"
@@ -36,6 +37,7 @@ class Sharpening {
   [[nodiscard]] bool is_in_doubt() const { return question_.some_hold || question_.some_fail; }
   [[nodiscard]] bool is_due(const Entries& entries) const;
   void sharpen_entries(State& state);
+  Entries entries_of(const State& state);
   void note_entries(Entries& entries, Zone zone, const Cut& cut, const HiddenClocks& hidden,
                     LocationId location, Failure failure);
   void look_for_survivor(const State& state);
@@ -49,7 +51,8 @@ class Sharpening {
   std::optional<Failure> failure_;
   Moment undecided_until_ = Moment::always();
   bool reaches_now_ = false;
-  std::map<std::pair<Cut, std::vector<HiddenClocks::Anchor>>, std::optional<Guard>> conditions_;
+  size_t depth_ = SIZE_MAX;  // so many of the events to come count
+  std::map<std::tuple<size_t, Cut, std::vector<HiddenClocks::Anchor>>, std::optional<Guard>> conditions_;
   uint64_t work_ = 0;
 };
 

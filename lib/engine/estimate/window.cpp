@@ -31,7 +31,7 @@ bool Window::meets_needs(const Cut& cut, const Slot& slot) {
   });
 }
 
-std::vector<const Event*> Window::remaining(Cut cut) const {
+std::vector<const Event*> Window::remaining(Cut cut, size_t most) const {
   for (std::vector<const Event*> events;;) {
     const Slot* first = nullptr;
     size_t first_lane = 0;
@@ -43,7 +43,7 @@ std::vector<const Event*> Window::remaining(Cut cut) const {
       first = slot;
       first_lane = lane;
     }
-    if (first == nullptr) return events;
+    if (first == nullptr || events.size() == most) return events;
     events.push_back(&first->event);
     ++cut[first_lane];
   }

@@ -66,8 +66,8 @@ class Window {
   // The last moment at which no further event has to have happened.
   [[nodiscard]] Moment limit(const Cut& cut) const;
   [[nodiscard]] static bool meets_needs(const Cut& cut, const Slot& slot);
-  // The events that the cut has not taken, as add() could take them.
-  [[nodiscard]] std::vector<const Event*> remaining(Cut cut) const;
+  // The events that the cut has not taken, as add() could take them: the first `most`.
+  [[nodiscard]] std::vector<const Event*> remaining(Cut cut, size_t most = SIZE_MAX) const;
 
   // Events come in the order of `earliest`, causes first.
   Placement add(const Event& event);

@@ -155,10 +155,10 @@ void TimingSearch::add_node(Node node) {
 
 std::optional<Trail> TimingSearch::conclude(size_t index, Zone last, Failure failure) {
   if (!is_tied_) return trace_back(index, std::move(last), failure);
-  const Cut reached = nodes_[index].cut;
+  const std::vector<const Event*> to_come = window_.remaining(nodes_[index].cut);
   uint64_t cost = 0;
   const std::optional<Guard> rest =
-      remainder_condition(property_, axis_, window_, reached, nodes_[index].hidden, {}, cost);
+      remainder_condition(property_, axis_, nodes_[index].hidden, to_come, cost);
   work_ += cost * kWorkPerNode / cost_of_step(property_);
   if (!rest || !last.constrain(*rest)) return std::nullopt;
 
@@ -171,7 +171,7 @@ std::optional<Trail> TimingSearch::conclude(size_t index, Zone last, Failure fai
   }
   std::reverse(trail.steps.begin(), trail.steps.end());
   std::reverse(way.zones.begin(), way.zones.end());
-  for (const Event* event : window_.remaining(reached)) trail.steps.push_back({event});
+  for (const Event* event : to_come) trail.steps.push_back({event});
   trail.location = nodes_[index].location;
   way.start = &nodes_[index].zone;
   way.hidden = &nodes_[index].hidden;
