@@ -5,7 +5,7 @@ pkg_check_modules(HTTPLIB REQUIRED IMPORTED_TARGET cpp-httplib)
 pkg_check_modules(SYSTEMD REQUIRED IMPORTED_TARGET libsystemd)
 
 # The page goes into the program, so that a report needs no other file.
-foreach(part page.html page.css elements.js timeline.js detail.js list.js page.js)
+foreach(part page.html page.css elements.js timeline.js range.js detail.js list.js page.js)
   file(READ web/${part} text)
   string(REGEX REPLACE ".*\\." "" kind ${part})
   string(APPEND PAGE_${kind} "${text}")

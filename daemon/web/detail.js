@@ -24,9 +24,13 @@ function explanationParts(entry, width) {
   ];
   const parts = [html('div', {class: 'scrolls', tabindex: 0}, new Timeline(scene, width).draw()),
                  html('p', {class: 'quiet'}, legend.filter(Boolean).join(' '))];
+  if (scene.span) {
+    parts.push(html('p', {id: 'duration'}, rangeText(scene.span)),
+               html('div', {class: 'scrolls'}, rangePicture(scene.span, width)));
+  }
   if (scene.events.length) {
     const rows = scene.events.map(
-        (event) => [event.host, event.action, event.stamp, offset(event.earliest), offset(event.latest)]);
+        (event) => [laneOf(event), event.action, event.stamp, offset(event.earliest), offset(event.latest)]);
     parts.push(html('h3', {}, 'Events'),
                html('div', {class: 'scrolls'}, table(['Host', 'Action', 'Stamp', 'Earliest', 'Latest'], rows)));
   }

@@ -67,12 +67,20 @@ function sceneOf(entry) {
     steps: timing.steps.filter((step) => step.event < events.length).map(
         (step) => ({label: labelOf(events[step.event]), at: BigInt(step.at_ns), hidden: step.event < skipped})),
   }));
+  const span = entry.explanation.duration;
+  if (span && span.from < events.length && span.to < events.length) {
+    scene.span = {from: labelOf(events[span.from]), to: labelOf(events[span.to]), least: BigInt(span.least_ns),
+                  most: BigInt(span.most_ns), bound: BigInt(span.bound_ns)};
+  }
   // Only the reason says whether time or an event made the timing fail.
   if (/(: |, )(the deadline .+ passes|time runs out) in /.test(reason)) {
     scene.deadline = scene.timings.find((timing) => timing.outcome === 'fails')?.until;
   }
   return scene;
 }
+
+// The events of a pool's instances lie on lanes of their own.
+const laneOf = (event) => (event.instance ? `${event.instance} (${event.host})` : event.host);
 
 const drawnSteps = (timing) => [...timing.resets, ...timing.steps.filter((step) => !step.hidden)];
 
@@ -93,8 +101,8 @@ class Timeline {
   }
 
   draw() {
-    const hosts = [...new Set(this.scene.drawn.map((event) => event.host))];
-    const rows = [...hosts.map((host) => this.lane(host)), ...this.scene.timings.map((timing) => this.witness(timing))];
+    const lanes = [...new Set(this.scene.drawn.map(laneOf))];
+    const rows = [...lanes.map((name) => this.lane(name)), ...this.scene.timings.map((timing) => this.witness(timing))];
     const label = 'Timeline. The events and timings below say the same in words.';
     return svg('svg', {width: this.axis.width, height: this.y + 24, role: 'img', 'aria-label': label},
                this.gaps(), this.marks.map((mark, row) => this.mark(mark, row)), rows, this.scale());
@@ -119,10 +127,10 @@ class Timeline {
                shapes);
   }
 
-  lane(host) {
+  lane(name) {
     const {x} = this.axis;
     const shelves = new Shelves();
-    const shapes = this.scene.drawn.filter((event) => event.host === host).map((event) => {
+    const shapes = this.scene.drawn.filter((event) => laneOf(event) === name).map((event) => {
       const text = shortened(event.action, 24);
       const label = this.around(x(event.at), text);
       const [left, right] = [x(event.earliest), x(event.latest)];
@@ -133,7 +141,7 @@ class Timeline {
                  svg('line', {class: 'stamp', x1: x(event.at), x2: x(event.at), y1: y, y2: y + 16}),
                  svg('text', {class: 'over', x: label.middle, y: y - 5, 'text-anchor': 'middle'}, text));
     });
-    return this.row('lane', host, 38 * shelves.rows.length + 12, shapes);
+    return this.row('lane', name, 38 * shelves.rows.length + 12, shapes);
   }
 
   witness(timing) {
