@@ -23,8 +23,8 @@ struct DemoHost {
   const char* actions;
 };
 
-constexpr std::array<DemoHost, 3> kDemoHosts{{{"api", "+120ms", R"("request", "unlock")"},
-                                              {"worker", "-150ms", R"("reply", "submit")"},
+constexpr std::array<DemoHost, 3> kDemoHosts{{{"api", "+120ms", R"("request", "unlock", "send", "done")"},
+                                              {"worker", "-150ms", R"("reply", "submit", "receive", "answer")"},
                                               {"db", "+40ms", R"("commit", "lock")"}}};
 
 constexpr const char* kDemoProperties = R"(
@@ -52,6 +52,19 @@ edges = [
   { from = "held", on = "unlock", to = "satisfied" },
   { from = "held", on = "lock", to = "violated" },
 ]
+
+[[property]]
+name = "arrives-within-200ms"
+clocks = ["x"]
+initial = "idle"
+edges = [
+  { from = "idle", on = "send", reset = ["x"], to = "sent" },
+  { from = "sent", on = "receive", to = "satisfied" },
+  { from = "sent", after = "x > 200ms", to = "violated" },
+]
+alphabet = ["answer", "done"]
+causes = [["send", "receive"], ["answer", "done"]]
+lookahead = "1s"
 )";
 
 class Demo {
@@ -81,6 +94,16 @@ class Demo {
            "the stamps are closer than the skews, so either may have come first. Comparing them would be a "
            "guess.");
 
+    narrate("\n4. api calls worker. The call must arrive within 200ms, which is less than either skew.");
+    emit({{"api", "send"}});
+    emit({{"worker", "receive"}});
+    pause(400 * kMillisecond);
+    emit({{"worker", "answer"}});
+    emit({{"api", "done"}});
+    expect(verdicts, v1::Verdict::KIND_TRUE,
+           "each clock keeps its rate within 1%, and the call took little longer at api than its 0.4s at worker. "
+           "The way there was part of that little, however far apart the clocks are.");
+
     narrate("\nNext: `skewmon init api worker` writes a file for a cluster of your own.");
   }
 
@@ -95,7 +118,8 @@ class Demo {
     const std::vector<int> ports = free_ports(kDemoHosts.size());
     for (size_t index = 0; index < kDemoHosts.size(); ++index) {
       config += fmt::format(
-          "[[host]]\nname = \"{}\"\naddress = \"tcp://127.0.0.1:{}\"\nskew = \"250ms\"\nactions = [{}]\n\n",
+          "[[host]]\nname = \"{}\"\naddress = \"tcp://127.0.0.1:{}\"\nskew = \"250ms\"\ndrift = \"1%\"\n"
+          "jitter = \"10ms\"\nactions = [{}]\n\n",
           kDemoHosts[index].name, ports[index], kDemoHosts[index].actions);
     }
     write_new_file(folder_ / "demo.toml", config + kDemoProperties, 0600);
