@@ -21,6 +21,7 @@ struct BenchOptions {
 void bench_words_and_json(const BenchOptions& options);
 void bench_overlap(const BenchOptions& options);
 void bench_keys(const BenchOptions& options);
+void bench_calls(const BenchOptions& options);
 void bench_throughput(const BenchOptions& options);
 void bench_delay(const BenchOptions& options);
 void bench_growth(const BenchOptions& options);

@@ -1,6 +1,4 @@
-// Workloads 3 and 4: the monitor alone.
-#include <malloc.h>
-
+// Workload 3: overlapping events, in the monitor alone.
 #include "bench/bench.h"
 #include "config/config.h"
 #include "support/naive_model.h"
@@ -109,58 +107,6 @@ std::string text_of(const Cost& cost) {
   return fmt::format("{:.1f} µs, {}", 1e6 * cost.seconds_per_event, cost.most_states);
 }
 
-size_t heap_bytes() {
-  const struct mallinfo2 info = mallinfo2();
-  return info.uordblks + info.hblkhd;
-}
-
-void time_keys(const Config& config, bool plain_episodes) {
-  PropertySpec spec = config.properties[0]->spec();
-  spec.plain_episodes = plain_episodes;
-  std::vector<double> costs;
-  double bytes_per_key = 0;
-  for (const size_t open : {1'000, 10'000, 100'000, 1'000'000}) {
-    // Each step opens one key and answers another, picked at random among those open.
-    constexpr size_t kSteps = 1'000'000;
-    Random random(4);
-    std::vector<uint64_t> waiting(open);
-    const size_t heap_before = heap_bytes();
-    Monitor monitor(config.hosts, {std::make_shared<const Property>(spec, *config.hosts)});
-    Instant now{1'800'000'000'000'000'000};
-    monitor.start(now);
-    std::vector<Verdict> verdicts;
-    uint64_t events = 0;
-    const auto observe = [&](ActionId action, uint64_t number) {
-      std::array<char, 16> key{};
-      for (char& digit : key) digit = static_cast<char>('a' + (std::exchange(number, number >> 4U) & 15U));
-      monitor.observe(action, now = now + 50 * kMicrosecond, {key.data(), key.size()});
-      if (++events % 1000 != 0) return;
-      for (const HostId host : {0U, 1U}) monitor.heartbeat(host, now);
-      monitor.advance(verdicts);
-    };
-    for (uint64_t& key : waiting) observe(0, key = random.bits());
-    const double seconds = seconds_of([&] {
-      for (size_t step = 0; step < kSteps; ++step) {
-        uint64_t& key = waiting[random.below(open)];
-        observe(1, key);
-        observe(0, key = random.bits());
-      }
-    });
-    const size_t keys = monitor.properties()[0]->open_keys();
-    require(verdicts.empty() && keys >= open && keys < open + 100, "every request must be answered in time");
-    costs.push_back(seconds / (2 * kSteps));
-    bytes_per_key = static_cast<double>(heap_bytes() - heap_before) / static_cast<double>(keys);
-  }
-  const double ratio = quantile(costs, 1) / quantile(costs, 0);
-  row("4",
-      plain_episodes ? "Time an event at 10³, 10⁴, 10⁵, 10⁶ open keys" : "The same with zones for every key",
-      fmt::format("{:.0f}, {:.0f}, {:.0f}, {:.0f} ns: {:.2f}×", 1e9 * costs[0], 1e9 * costs[1],
-                  1e9 * costs[2], 1e9 * costs[3], ratio),
-      "within 3×", ratio <= 3);
-  row("4", "Heap a waiting key of 16 bytes", fmt::format("{:.0f} bytes", bytes_per_key), "300",
-      bytes_per_key <= 300);
-}
-
 }  // namespace
 
 void bench_overlap(const BenchOptions& /*options*/) {
@@ -210,22 +156,6 @@ void bench_overlap(const BenchOptions& /*options*/) {
     }
     row("3", fmt::format("{} hosts; by events a host: time an event, states", hosts), cells);
   }
-}
-
-void bench_keys(const BenchOptions& /*options*/) {
-  const Config config = parse_config(
-      R"(host = [{ name = "api", skew = "1ms", actions = ["request"] }, { name = "worker", skew = "1ms", actions = ["reply"] }]
-[[property]]
-name = "p"
-per_key = true
-pattern = "response"
-trigger = "request"
-response = "reply"
-within = "1d"
-causes = [["request", "reply"]]
-)",
-      "keys");
-  for (const bool plain_episodes : {true, false}) time_keys(config, plain_episodes);
 }
 
 }  // namespace skewmon::internal
