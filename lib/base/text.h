@@ -37,9 +37,10 @@ std::string count_of(unsigned long long count, std::string_view noun);
   constexpr size_t kWord = sizeof(uint64_t);
   if (a.size() != b.size()) return false;
   if (a.size() < kWord) {
-    size_t same = 0;
-    while (same < a.size() && a[same] == b[same]) ++same;
-    return same == a.size();
+    for (size_t at = 0; at < a.size(); ++at) {
+      if (a[at] != b[at]) return false;
+    }
+    return true;
   }
   for (size_t at = 0; at + kWord < a.size(); at += kWord) {
     if (std::memcmp(&a[at], &b[at], kWord) != 0) return false;
