@@ -19,8 +19,8 @@ class LogRule {
  public:
   struct Spec {
     std::string name;
-    std::string match;   // RE2, with the named groups time and optionally key, host and action
-    std::string host;    // unless a group gives it, or the action has one owner
+    std::string match;  // RE2, with the named groups time and optionally key, host, action, instance and skew
+    std::string host;   // unless a group gives it, or the action has one owner
     std::string action;  // unless a group gives it; with neither, a line only tells the time
     StampStyle time;
     Source source;
@@ -31,7 +31,8 @@ class LogRule {
 
   [[nodiscard]] const Spec& spec() const { return spec_; }
   // False when the line does not match. Throws InputError when it does, but its time cannot be read.
-  bool apply(std::string_view line, std::optional<Instant> near, TraceLine& out) const;
+  // `out` may point to `details`.
+  bool apply(std::string_view line, std::optional<Instant> near, TraceLine& out, DetailTexts& details) const;
   // This rule, with another zone for its times if it has none.
   [[nodiscard]] LogRule with_default_zone(const std::string& zone) const;
 
@@ -45,6 +46,8 @@ class LogRule {
   int key_group_ = 0;
   int host_group_ = 0;
   int action_group_ = 0;
+  int instance_group_ = 0;
+  int skew_group_ = 0;
 };
 
 }  // namespace skewmon::internal

@@ -3,6 +3,7 @@
 #include <optional>
 #include <string_view>
 
+#include "input/detail_texts.h"
 #include "time/time.h"
 
 namespace skewmon::internal {
@@ -15,6 +16,7 @@ struct TraceLine {
   std::optional<Instant> stamp;
   // A heartbeat that leaves its own stamp open to further events.
   bool leaves_stamp_open = false;
+  const DetailTexts* details = nullptr;  // null for a line that has none
 };
 
 class LineParser {

@@ -8,14 +8,22 @@
 #include "time/time_text.h"
 
 namespace skewmon::internal {
+namespace {
 
-void check_key(std::string_view key) {
-  if (key.size() > kLongestKey) {
-    throw InputError(fmt::format("the key has {} bytes, and the limit is {}; shorten or hash it", key.size(),
-                                 kLongestKey));
+void check_text(const char* what, std::string_view text, size_t longest) {
+  if (text.size() > longest) {
+    throw InputError(fmt::format("the {} has {} bytes, and the limit is {}; shorten or hash it", what,
+                                 text.size(), longest));
   }
-  if (!is_utf8(key)) throw InputError("the key " + quote(key) + " is not UTF-8; convert its encoding");
+  if (!is_utf8(text))
+    throw InputError(fmt::format("the {} {} is not UTF-8; convert its encoding", what, quote(text)));
 }
+
+}  // namespace
+
+void check_key(std::string_view key) { check_text("key", key, kLongestKey); }
+
+void check_instance(std::string_view instance) { check_text("instance", instance, kLongestInstance); }
 
 void check_action_text(std::string_view action) {
   if (action.empty() || action.size() > kLongestName || !is_utf8(action)) {

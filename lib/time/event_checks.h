@@ -9,6 +9,7 @@
 namespace skewmon::internal {
 
 void check_key(std::string_view key);
+void check_instance(std::string_view instance);
 // Whether a host could declare it. Protobuf would send other text, and the daemon fail to read it.
 void check_action_text(std::string_view action);
 Instant checked_stamp(int64_t ns);

@@ -63,6 +63,9 @@ struct Header {
     const auto found = std::find(names.begin(), names.end(), name);
     return found == names.end() ? kAbsent : static_cast<size_t>(found - names.begin());
   }
+  [[nodiscard]] bool repeats(std::string_view name) const {
+    return std::count(names.begin(), names.end(), name) > 1;
+  }
 };
 
 std::optional<Header> read_header(std::string_view line) {
@@ -122,6 +125,10 @@ class CsvParser : public LineParser {
     }
     out = {field(host_), field(action_), field(key_), std::nullopt};
     if (!field(time_).empty()) out.stamp = stamp_of(std::string(without_padding(field(time_))));
+    if (instance_.index != kAbsent || skew_.index != kAbsent) {
+      details_ = {instance_text(), skew_text()};
+      out.details = &details_;
+    }
     return true;
   }
 
@@ -132,6 +139,11 @@ class CsvParser : public LineParser {
   }
 
  private:
+  struct DetailColumn {
+    size_t index = kAbsent;
+    std::string_view flaw;
+  };
+
   [[noreturn]] static void refuse_headless() {
     throw InputError(
         "found no CSV header; the first row must name the columns time and action, and may name host and "
@@ -145,10 +157,12 @@ class CsvParser : public LineParser {
       for (const auto& [name, column] :
            {std::pair("host", &host_), {"action", &action_}, {"key", &key_}, {"time", &time_}}) {
         *column = header_.column(name);
-        if (std::count(header_.names.begin(), header_.names.end(), name) > 1) {
+        if (header_.repeats(name)) {
           throw InputError(fmt::format("two columns are named \"{}\"; rename one", name));
         }
       }
+      for (const auto& [name, column] : {std::pair("instance", &instance_), {"skew", &skew_}})
+        *column = {header_.column(name), header_.repeats(name) ? "names two columns; rename one" : ""};
     } else if (!trimmed(line).empty() && ++lines_skipped_ > kMostLinesBeforeHeader) {
       refuse_headless();
     }
@@ -156,6 +170,34 @@ class CsvParser : public LineParser {
 
   [[nodiscard]] std::string_view field(size_t column) const {
     return column < fields_.size() ? std::string_view(fields_[column]) : std::string_view();
+  }
+
+  [[nodiscard]] DetailText instance_text() const {
+    const std::string_view text = field(instance_.index);
+    if (is_rounded(text)) return {text, "was rounded by a spreadsheet; export the column as text"};
+    if (text.find('\n') != std::string_view::npos)
+      return {text, "runs over several lines; check for a quote that is not closed"};
+    return {text, instance_.flaw};
+  }
+
+  // Its decimal mark is read as a stamp's is.
+  DetailText skew_text() {
+    static const RE2 kMaybeThousands(R"(\s*\+?[1-9]\d{0,2}[.,]\d{3}(?:\D.*)?)");
+    if (skew_.index >= fields_.size()) return {};
+    std::string& text = fields_[skew_.index];
+    if (const size_t mark = text.find_first_of(".,"); mark != std::string::npos) {
+      if (text[mark] != expected_mark() && RE2::FullMatch(text, kMaybeThousands))
+        return {
+            text,
+            "may have a decimal mark or grouped thousands; write it without grouping, or in a smaller unit"};
+      text[mark] = '.';
+    }
+    return {without_padding(text), skew_.flaw};
+  }
+
+  [[nodiscard]] char expected_mark() const {
+    if (decimal_mark_ != 0) return decimal_mark_;
+    return header_.delimiter == ';' ? ',' : '.';
   }
 
   [[nodiscard]] bool is_whole_row(std::string_view line) {
@@ -189,8 +231,7 @@ class CsvParser : public LineParser {
     char mark = 0;
     if (RE2::FullMatch(text, kNumber, &mark)) {
       if (decimal_mark_ == 0 && !RE2::FullMatch(text, kMaybeThousands)) decimal_mark_ = mark;
-      const char usual = header_.delimiter == ';' ? ',' : '.';
-      if (mark != (decimal_mark_ != 0 ? decimal_mark_ : usual)) {
+      if (mark != expected_mark()) {
         throw InputError(
             fmt::format("the time {} is ambiguous: '{}' may be a decimal mark or group thousands; write "
                         "numbers without grouping, and with one decimal mark throughout",
@@ -213,9 +254,12 @@ class CsvParser : public LineParser {
   size_t action_ = kAbsent;
   size_t key_ = kAbsent;
   size_t time_ = kAbsent;
+  DetailColumn instance_;
+  DetailColumn skew_;
   char decimal_mark_ = 0;  // once a number has shown it beyond doubt
   std::string open_row_;
   std::vector<std::string> fields_;
+  DetailTexts details_;
 };
 
 }  // namespace

@@ -18,8 +18,9 @@ static_assert(LineReader::kPadding >= simdjson::SIMDJSON_PADDING);
 
 constexpr size_t kMostLayouts = 4;
 
-enum Field : uint8_t { kHost, kAction, kKey, kTime, kOther };
-constexpr std::array<std::string_view, 4> kFieldNames{"host", "action", "key", "time"};
+enum Field : uint8_t { kHost, kAction, kKey, kTime, kInstance, kSkew, kOther };
+constexpr std::array<std::string_view, kOther> kFieldNames{"host", "action",   "key",
+                                                           "time", "instance", "skew"};
 
 Field field_named(std::string_view name) {
   const auto find = [](std::string_view exact) {
@@ -38,14 +39,27 @@ std::string_view text_of(json::value value, Field field) {
   throw InputError(fmt::format("\"{}\" must be a string or a number", kFieldNames[field]));
 }
 
+// As text_of(), for a field that may yet be ignored.
+DetailText detail_of(json::value value) {
+  const json::json_type type = value.type();
+  if (type == json::json_type::string) {
+    std::string_view text;
+    if (value.get_string().get(text) != simdjson::SUCCESS) return {{}, "has an escape that is not valid"};
+    return {text};
+  }
+  const std::string_view token = trimmed(value.raw_json_token());
+  if (type == json::json_type::number) return {token};
+  return {{}, token == "null" ? "" : "must be a string or a number"};
+}
+
 class JsonParser : public LineParser {
  public:
   explicit JsonParser(const StampStyle& style) : stamps_(style) {}
 
   bool parse(std::string_view line, TraceLine& out) override {
-    for (const JsonLayout& layout : layouts_) {
-      if (Values values; layout.read(line, values)) {
-        take(values, out);
+    for (auto& [layout, fields] : layouts_) {
+      if (layout.read(line, fields.values)) {
+        take(fields, out);
         return true;
       }
     }
@@ -53,7 +67,13 @@ class JsonParser : public LineParser {
   }
 
  private:
-  using Values = std::array<std::string_view, kOther + 1>;
+  // Lines of one layout differ in the same values and in nothing else, so each can overwrite the last.
+  struct Fields {
+    std::array<std::string_view, kOther + 1> values;
+    bool has_details = false;
+    std::string_view instance_flaw;
+    std::string_view skew_flaw;
+  };
 
   bool parse_new_layout(std::string_view line, TraceLine& out) {
     if (!line.starts_with('{') || !line.ends_with('}')) {
@@ -73,7 +93,7 @@ class JsonParser : public LineParser {
   }
 
   void read_fields(std::string_view line, TraceLine& out) {
-    Values values;
+    Fields fields;
     tokens_.clear();
     unsigned seen = 0;
     std::string_view other;
@@ -85,44 +105,56 @@ class JsonParser : public LineParser {
       if (const json::json_type type = value.type();
           type == json::json_type::string || type == json::json_type::number)
         tokens_.push_back({trimmed(value.raw_json_token()), field});
-      if (field == kOther) {
-        other = name;
+      const bool is_repeated = (seen >> field & 1U) != 0;
+      seen |= 1U << field;
+      if (field <= kTime) {
+        if (is_repeated) throw InputError(fmt::format("\"{}\" is given twice", kFieldNames[field]));
+        fields.values[field] = text_of(value, field);
         continue;
       }
-      if ((seen >> field & 1U) != 0)
-        throw InputError(fmt::format("\"{}\" is given twice", kFieldNames[field]));
-      seen |= 1U << field;
-      values[field] = text_of(value, field);
+      other = name;
+      if (field == kOther) continue;
+      const DetailText detail = is_repeated ? DetailText{{}, "is given twice"} : detail_of(value);
+      fields.values[field] = detail.text;
+      (field == kInstance ? fields.instance_flaw : fields.skew_flaw) = detail.flaw;
+      fields.has_details = true;
     }
     if (document.current_location().error() != simdjson::OUT_OF_BOUNDS)
       throw simdjson::simdjson_error(simdjson::TAPE_ERROR);
     // A misspelt "action" must not turn an event into a heartbeat.
     if ((seen >> kAction & 1U) == 0 && !other.empty()) {
       throw InputError(fmt::format("the line has no \"action\", and a heartbeat has no field {}{}",
-                                   quote(other), suggest(other, {kFieldNames.begin(), kFieldNames.end()})));
+                                   quote(other),
+                                   suggest(other, {kFieldNames.begin(), kFieldNames.begin() + kInstance})));
     }
-    take(values, out);
-    learn(line);
+    take(fields, out);
+    learn(line, fields);
   }
 
   // Lines that no layout can read, as with escapes, should not each pay for a new one.
-  void learn(std::string_view line) {
+  void learn(std::string_view line, Fields fields) {
     if (++misses_ > 4 * kMostLayouts && misses_ % 1024 != 0) return;
     JsonLayout layout(line, tokens_);
-    if (Values values; !layout.read(line, values)) return;
+    if (!layout.read(line, fields.values)) return;
     if (layouts_.size() == kMostLayouts) layouts_.pop_back();
-    layouts_.insert(layouts_.begin(), std::move(layout));
+    layouts_.emplace(layouts_.begin(), std::move(layout), fields);
   }
 
-  void take(const Values& values, TraceLine& out) const {
+  void take(const Fields& fields, TraceLine& out) {
+    const auto& values = fields.values;
     out = {values[kHost], values[kAction], values[kKey], std::nullopt};
+    if (fields.has_details) {
+      details_ = {{values[kInstance], fields.instance_flaw}, {values[kSkew], fields.skew_flaw}};
+      out.details = &details_;
+    }
     if (!values[kTime].empty()) out.stamp = stamps_.parse(values[kTime]);
   }
 
   StampParser stamps_;
   json::parser parser_;
   std::vector<JsonLayout::Value> tokens_;
-  std::vector<JsonLayout> layouts_;  // the newest first
+  std::vector<std::pair<JsonLayout, Fields>> layouts_;  // the newest first
+  DetailTexts details_;
   uint64_t misses_ = 0;
 };
 

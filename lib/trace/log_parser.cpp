@@ -12,7 +12,7 @@ class LogParser : public LineParser {
 
   bool parse(std::string_view line, TraceLine& out) override {
     for (size_t index = 0; index < rules_.size(); ++index) {
-      if (!rules_[index].apply(line, counts_.last_stamp, out)) continue;
+      if (!rules_[index].apply(line, counts_.last_stamp, out, details_)) continue;
       counts_.last_stamp = out.stamp;
       ++counts_.matched[index];
       return true;
@@ -24,6 +24,7 @@ class LogParser : public LineParser {
  private:
   std::vector<LogRule> rules_;
   RuleCounts& counts_;
+  DetailTexts details_;
 };
 
 }  // namespace

@@ -31,12 +31,22 @@ bool is_own_json(std::string_view line, const Config& config) {
   }
 }
 
+bool any_reads_details(const Hosts& hosts) {
+  for (HostId host = 0; host < hosts.size(); ++host) {
+    const DetailRules rules(hosts[host], DetailRules::Input::kRecord);
+    if (rules.reads_instance() || rules.reads_skew()) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 TraceReader::TraceReader(LineReader lines, const Config& config, const TraceOptions& options,
                          RuleCounts& counts)
     : lines_(std::move(lines)),
       hosts_(config.hosts.get()),
+      time_unit_(config.time_unit),
+      reads_details_(any_reads_details(*hosts_)),
       format_(options.format ? *options.format : detect(config)),
       recent_(
           std::min(kLargestCache, std::bit_ceil(size_t{32} * (hosts_->action_count() + hosts_->size())))) {
@@ -120,8 +130,19 @@ void TraceReader::resolve(const TraceLine& line, Record& record) {
       throw InputError("the line has a key but no action; add the action, or drop the key for a heartbeat");
   }
   if (!line.key.empty()) check_key(line.key);
-  record = {known.host_id, known.action_id,        *line.stamp,
-            line.key,      line.leaves_stamp_open, lines_.line_number()};
+  // Field by field, so that a file with no use for details does not pay for them.
+  record.host = known.host_id;
+  record.action = known.action_id;
+  record.stamp = *line.stamp;
+  record.key = line.key;
+  record.leaves_stamp_open = line.leaves_stamp_open;
+  record.line = lines_.line_number();
+  if (reads_details_) record.details = details_of(line, record);
+}
+
+StampDetails TraceReader::details_of(const TraceLine& line, const Record& record) const {
+  if (line.details == nullptr || record.action == Record::kHeartbeat) return {};
+  return line.details->read({(*hosts_)[record.host], DetailRules::Input::kRecord}, time_unit_);
 }
 
 void TraceReader::look_up(const TraceLine& line, Known& known) const {

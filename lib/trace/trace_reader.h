@@ -17,6 +17,7 @@ struct Record {
   std::string_view key;
   bool leaves_stamp_open = false;
   size_t line = 0;
+  StampDetails details;
 };
 
 struct TraceOptions {
@@ -31,7 +32,7 @@ class TraceReader {
   // `config` and `counts` must outlive the reader. This and next() throw InputError with file and line.
   TraceReader(LineReader lines, const Config& config, const TraceOptions& options, RuleCounts& counts);
 
-  // False at the end. The record's key is valid until the next call.
+  // False at the end. The record's text is valid until the next call.
   bool next(Record& record);
 
   [[nodiscard]] TraceFormat format() const { return format_; }
@@ -48,10 +49,13 @@ class TraceReader {
 
   [[nodiscard]] TraceFormat detect(const Config& config);
   void resolve(const TraceLine& line, Record& record);
+  [[nodiscard]] StampDetails details_of(const TraceLine& line, const Record& record) const;
   void look_up(const TraceLine& line, Known& known) const;
 
   LineReader lines_;
   const Hosts* hosts_;
+  Duration time_unit_;
+  bool reads_details_;  // for any host
   TraceFormat format_;
   std::unique_ptr<LineParser> parser_;
   std::string_view words_;     // what is left of the line
