@@ -14,6 +14,14 @@ namespace {
 constexpr uint64_t kLinesPerSweep = 2048;
 constexpr size_t kVerdictsPerSweep = 4096;
 
+// How far a host's lines may go back by its own declarations. Two machines of a pool may be off in opposite
+// directions.
+Duration declared_disorder(const Host& host) {
+  const Tie& tie = host.clock.tie;
+  if (host.clock.pool) return 2 * host.skew + tie.jitter;
+  return tie.ordered ? Duration{} : tie.jitter;
+}
+
 }  // namespace
 
 bool TraceCheck::Unsorted::operator<(const Unsorted& other) const {
@@ -29,7 +37,10 @@ TraceCheck::TraceCheck(const Config& config, CheckOptions options, Report report
       report_(std::move(report)),
       monitor_(config.hosts, config.properties),
       sorters_(config.hosts->size()),
-      last_line_(config.hosts->size()) {}
+      last_line_(config.hosts->size()) {
+  for (HostId host = 0; host < config.hosts->size(); ++host)
+    sorters_[host].within = std::max(options.sort_within, declared_disorder((*config.hosts)[host]));
+}
 
 void TraceCheck::run(std::vector<TraceReader>& files, const std::function<void()>& progress) {
   std::vector<std::pair<Record, TraceReader*>> heads;
@@ -53,6 +64,11 @@ void TraceCheck::run(std::vector<TraceReader>& files, const std::function<void()
   }
 
   for (Sorter& sorter : sorters_) release_sorted(sorter, kLastInstant);
+  complete_record();
+  advance(true);
+}
+
+void TraceCheck::complete_record() {
   std::optional<Instant> complete = options_.until;
   if (const std::optional<Instant> largest = *std::max_element(last_line_.begin(), last_line_.end());
       largest && !complete) {
@@ -62,26 +78,39 @@ void TraceCheck::run(std::vector<TraceReader>& files, const std::function<void()
     if (const std::optional<Instant> through = options_.partial ? last_line_[host] : complete)
       monitor_.promise(host, *through);
   }
-  advance(true);
+  if (!complete || options_.partial || options_.until) return;
+  // A lookahead holds back its own property's frontier alone.
+  for (const std::unique_ptr<Sweep>& sweep : monitor_.properties()) {
+    for (size_t input = 0; input < sweep->inputs().size(); ++input)
+      sweep->promise(input, *complete + sweep->property().spec().lookahead);
+  }
 }
 
 void TraceCheck::take(const Record& record, const TraceReader& file) {
-  if (options_.sort_within == Duration{}) return apply(record, file);
   Sorter& sorter = sorters_[record.host];
-  if (sorter.highest - record.stamp > options_.sort_within) {
-    Source{file.lines().source().file, record.line}.fail(
-        fmt::format("the stamp {} goes back {}, which is more than --sort-within allows; raise it",
-                    to_text(record.stamp), to_text(sorter.highest - record.stamp)));
+  if (sorter.within == Duration{}) return apply(record, file);
+  if (const Duration back = sorter.highest - record.stamp; back > sorter.within) {
+    const std::string limit = sorter.within == options_.sort_within
+                                  ? "--sort-within allows; raise it"
+                                  : fmt::format(
+                                        "the {} that the clock keys of host {} allow; if its lines are that "
+                                        "far out of order, give --sort-within {} or more",
+                                        to_text(sorter.within), quote((*config_.hosts)[record.host].name),
+                                        to_text(std::min(back, kLongestDuration)));
+    Source{file.lines().source().file, record.line}.fail(fmt::format(
+        "the stamp {} goes back {}, which is more than {}", to_text(record.stamp), to_text(back), limit));
   }
   sorter.highest = std::max(sorter.highest, record.stamp);
-  sorter.waiting.push({record, std::string(record.key), &file, ++arrivals_});
-  release_sorted(sorter, sorter.highest - options_.sort_within - kNanosecond);
+  sorter.waiting.push(
+      {record, std::string(record.key), std::string(record.details.instance), &file, ++arrivals_});
+  release_sorted(sorter, sorter.highest - sorter.within - kNanosecond);
 }
 
 void TraceCheck::release_sorted(Sorter& sorter, Instant through) {
   for (; !sorter.waiting.empty() && sorter.waiting.top().record.stamp <= through; sorter.waiting.pop()) {
     Record record = sorter.waiting.top().record;
     record.key = sorter.waiting.top().key;
+    record.details.instance = sorter.waiting.top().instance;
     apply(record, *sorter.waiting.top().file);
   }
 }
@@ -114,11 +143,11 @@ void TraceCheck::apply(const Record& record, const TraceReader& file) {
 }
 
 void TraceCheck::apply_event(const Record& record) {
-  const Duration skew = (*config_.hosts)[record.host].skew;
+  const Duration skew = record.details.skew.value_or((*config_.hosts)[record.host].skew);
   check_after_origin(record.stamp, skew, config_.origin);
   if (!started_)
     earliest_event_ = std::min(earliest_event_.value_or(record.stamp - skew), record.stamp - skew);
-  monitor_.observe(record.action, record.stamp, record.key);
+  monitor_.observe(record.action, record.stamp, record.key, record.details);
   ++events_;
 }
 

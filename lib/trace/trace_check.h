@@ -13,7 +13,7 @@ namespace skewmon::internal {
 struct CheckOptions {
   bool partial = false;          // each host is complete through its own last line only
   std::optional<Instant> until;  // every host is complete through this stamp
-  Duration sort_within;          // how far a host's lines may be out of order
+  Duration sort_within;          // how far any host's lines may be out of order
 };
 
 class TraceCheck {
@@ -39,6 +39,7 @@ class TraceCheck {
   struct Unsorted {
     Record record;
     std::string key;
+    std::string instance;
     const TraceReader* file = nullptr;
     uint64_t arrival = 0;
 
@@ -48,12 +49,14 @@ class TraceCheck {
   struct Sorter {
     std::priority_queue<Unsorted> waiting;
     Instant highest = kFirstInstant;
+    Duration within;  // how far a line may go back
   };
 
   void take(const Record& record, const TraceReader& file);
   void release_sorted(Sorter& sorter, Instant through);
   void apply(const Record& record, const TraceReader& file);
   void apply_event(const Record& record);
+  void complete_record();
   void advance(bool at_end);
   void start_if_origin_is_known(bool at_end);
 
