@@ -82,9 +82,10 @@ class ReleasePeers(ClusterTest):
         self.addCleanup(socket.close)
         return socket
 
-    def begin(self, case, name, flags=("--replay",)):
+    def begin(self, case, name, flags=("--replay",), api_keys=""):
         """Starts the daemon `name`. The test has the sockets of the other."""
-        self.stored = self.enterContext(StoredCluster(self.folder, CASES[case]["toml"], CASES[case]["files"], flags))
+        toml = CASES[case]["toml"].replace('name = "api"\n', f'name = "api"\n{api_keys}\n')
+        self.stored = self.enterContext(StoredCluster(self.folder, toml, CASES[case]["files"], flags))
         self.router, self.dealer = self.socket(zmq.ROUTER), self.socket(zmq.DEALER)
         self.router.bind(self.stored.address(OTHER[name]))
         self.stored.start(name)
@@ -156,6 +157,21 @@ class ReleasePeers(ClusterTest):
         answer = PeerMessage.FromString(self.dealer.recv())
         self.assertEqual((envelope(answer), answer.probe.asked_ns),
                          (envelope(recorded("live", "api", "answers")[0]), demand.probe.asked_ns))
+
+    def answer_with_clock_keys(self, keys):
+        self.begin("live", "api", flags=[], api_keys=keys)
+        self.dealer.send(recorded("live", "worker", "demands")[0].SerializeToString())
+        return PeerMessage.FromString(self.dealer.recv())
+
+    def test_clock_keys_at_their_defaults_are_agreed_on(self):
+        answer = self.answer_with_clock_keys('jitter = "0s"\nordered = true\npool = false')
+        self.assertEqual(envelope(answer), envelope(recorded("live", "api", "answers")[0]))
+
+    def test_it_supplies_nothing_whose_details_the_release_would_ignore(self):
+        answer = self.answer_with_clock_keys("pool = true")
+        self.assertNotEqual(answer.cluster, recorded("live", "api", "answers")[0].cluster)
+        self.assertIn("the `pool` key of host api\ttrue\n", answer.disagreement)
+        self.assertEqual(len(answer.supplies), 0)
 
     def test_a_disagreement_is_told_and_understood(self):
         api = self.begin("disagreement", "api")

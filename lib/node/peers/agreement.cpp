@@ -23,6 +23,21 @@ std::map<std::string, std::string> facts_of(std::string_view text) {
   return facts;
 }
 
+// A default is left out, so that a file without these keys still agrees with release 0.1.0.
+std::string clock_facts(const Host& host) {
+  std::string text;
+  const auto add = [&](std::string_view key, std::string_view value) {
+    text += fmt::format("the `{}` key of host {}{}{}\n", key, host.name, kIs, value);
+  };
+  const ClockModel& clock = host.clock;
+  if (clock.tie.drift) add("drift", to_text(*clock.tie.drift));
+  if (clock.tie.jitter != Duration{}) add("jitter", to_text(clock.tie.jitter));
+  if (!clock.tie.ordered) add("ordered", "false");
+  if (clock.pool) add("pool", "true");
+  if (clock.has_own_skews()) add("skew_from", clock.skew_from == SkewSource::kEvents ? "events" : "chrony");
+  return text;
+}
+
 }  // namespace
 
 std::string agreed_facts(const Config& config, bool replay) {
@@ -32,6 +47,7 @@ std::string agreed_facts(const Config& config, bool replay) {
     const Host& host = (*config.hosts)[id];
     text += fmt::format("the skew of host {0}{1}{2}\nthe list of actions of host {0}{1}{3}\n", host.name, kIs,
                         to_text(host.skew), absl::StrJoin(host.actions, " / "));
+    text += clock_facts(host);
   }
   return text;
 }

@@ -7,7 +7,7 @@
 
 namespace skewmon::internal {
 
-// One fact a line: the mode, the origin, and each host's skew and actions.
+// One fact a line: the mode, the origin, and each host's skew, actions and clock.
 std::string agreed_facts(const Config& config, bool replay);
 // Equal for two files that share out keys alike.
 uint64_t sharing_of(const Config& config);
