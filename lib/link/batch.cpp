@@ -7,6 +7,38 @@
 #include "base/text.h"
 
 namespace skewmon::internal {
+namespace {
+
+// A skew above the host's is no flaw: the event may be older than an edit of the file.
+std::optional<std::string> flaw_of_details(const v1::Batch& batch) {
+  if (std::max(batch.own_skews_ns_size(), batch.instance_sizes_size()) > batch.actions_size())
+    return "it has more details than events";
+  for (const int64_t skew : batch.own_skews_ns()) {
+    if (skew < kNoOwnSkew || skew > kLongestDuration.ns) return "a skew is out of range";
+  }
+  std::string_view instances = batch.instances();
+  for (const size_t size : batch.instance_sizes()) {
+    if (size > std::min(kLongestInstance, instances.size()) || !is_utf8(instances.substr(0, size)))
+      return "an instance is too long or not UTF-8";
+    instances.remove_prefix(size);
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+// Of the event that is added next.
+void BatchBuilder::add_details(const StampDetails& details) {
+  if (details.skew) {
+    batch_.mutable_own_skews_ns()->Resize(batch_.actions_size(), kNoOwnSkew);
+    batch_.add_own_skews_ns(details.skew->ns);
+  }
+  if (!details.instance.empty()) {
+    batch_.mutable_instance_sizes()->Resize(batch_.actions_size(), 0);
+    batch_.add_instance_sizes(static_cast<uint32_t>(details.instance.size()));
+    batch_.mutable_instances()->append(details.instance);
+  }
+}
 
 std::optional<std::string> flaw_of(const v1::Batch& batch, size_t action_count) {
   // Far beyond any real count, and small enough that rows cannot overflow.
@@ -35,7 +67,7 @@ std::optional<std::string> flaw_of(const v1::Batch& batch, size_t action_count) 
   if (!std::all_of(batch.gaps().begin(), batch.gaps().end(), is_sound)) return "a gap is out of range";
   if (!in_range({batch.watermark_ns()}) && batch.watermark_ns() != kFirstInstant.ns - 1)
     return "its watermark is out of range";
-  return std::nullopt;
+  return flaw_of_details(batch);
 }
 
 v1::Gap make_gap(v1::Gap::Cause cause, Instant from, Instant to) {

@@ -18,10 +18,18 @@ struct BatchEvent {
   StampDetails details;
 };
 
+// In a list of the events' own skews.
+inline constexpr int64_t kNoOwnSkew = -1;
+
+inline std::optional<Duration> own_skew(int64_t listed) {
+  return listed == kNoOwnSkew ? std::nullopt : std::optional(Duration{listed});
+}
+
 class BatchBuilder {
  public:
   // Events come in the order of their stamps.
   void add(const BatchEvent& event) {
+    if (event.details.skew || !event.details.instance.empty()) add_details(event.details);
     batch_.add_actions(event.action);
     batch_.add_stamp_steps_ns((event.stamp - last_).ns);
     batch_.add_key_sizes(static_cast<uint32_t>(event.key.size()));
@@ -40,10 +48,14 @@ class BatchBuilder {
 
   static size_t approximate_bytes(const v1::Batch& batch) {
     return 32 + batch.keys().size() + 6 * static_cast<size_t>(batch.actions_size()) +
-           24 * static_cast<size_t>(batch.gaps_size());
+           24 * static_cast<size_t>(batch.gaps_size()) + batch.instances().size() +
+           static_cast<size_t>(batch.instance_sizes_size()) +
+           4 * static_cast<size_t>(batch.own_skews_ns_size());
   }
 
  private:
+  void add_details(const StampDetails& details);
+
   v1::Batch batch_;
   Instant last_;
 };
@@ -53,11 +65,17 @@ template <typename Visit>
 void for_each_event(const v1::Batch& batch, Visit visit) {
   BatchEvent event;
   const char* key = batch.keys().data();
+  const char* instance = batch.instances().data();
   for (int index = 0; index < batch.actions_size(); ++index) {
     event = {batch.actions(index),
              event.stamp + Duration{batch.stamp_steps_ns(index)},
              {key, batch.key_sizes(index)}};
     key += event.key.size();
+    if (index < batch.own_skews_ns_size()) event.details.skew = own_skew(batch.own_skews_ns(index));
+    if (index < batch.instance_sizes_size()) {
+      event.details.instance = {instance, batch.instance_sizes(index)};
+      instance += event.details.instance.size();
+    }
     visit(event);
   }
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/error.h"
-#include "cluster/hosts.h"
+#include "cluster/detail_rules.h"
 #include "skewmon/v1/client.pb.h"
 #include "time/event_checks.h"
 
@@ -29,8 +29,17 @@ class EventRules {
     return last_action_id_;
   }
   void check_date(Instant stamp) const { check_after_origin(stamp, skew_, origin_); }
+  // Of an event that has passed check_date(). `delay` is how much later than it happened the daemon dated it.
+  [[nodiscard]] StampDetails details_of(const v1::Event& event, Instant stamp, DetailRules::Input input,
+                                        Duration delay = {}) const {
+    if (event.instance().empty() && !event.has_skew_ns() && !event.has_unreadable()) return {};
+    return read_details(event, stamp, {host(), input}, delay);
+  }
 
  private:
+  [[nodiscard]] StampDetails read_details(const v1::Event& event, Instant stamp, const DetailRules& rules,
+                                          Duration delay) const;
+
   std::shared_ptr<const Hosts> hosts_;
   HostId self_;
   Duration skew_;

@@ -12,6 +12,25 @@ Instant highest_of(const v1::StoredHeld& held) {
   return {*std::max_element(held.stamps_ns().begin(), held.stamps_ns().end())};
 }
 
+StampDetails details_of(const v1::StoredHeld& held, int index) {
+  StampDetails details;
+  if (index < held.instances_size()) details.instance = held.instances(index);
+  if (index < held.own_skews_ns_size()) details.skew = own_skew(held.own_skews_ns(index));
+  return details;
+}
+
+// Of the event that is added next.
+void add_details(const StampDetails& details, v1::StoredHeld& held) {
+  if (details.skew) {
+    held.mutable_own_skews_ns()->Resize(held.actions_size(), kNoOwnSkew);
+    held.add_own_skews_ns(details.skew->ns);
+  }
+  if (!details.instance.empty()) {
+    while (held.instances_size() < held.actions_size()) held.add_instances();
+    held.add_instances(details.instance.data(), details.instance.size());
+  }
+}
+
 }  // namespace
 
 HeldEvents::HeldEvents(Journal& journal, const Host& host, std::optional<Instant> released)
@@ -19,13 +38,15 @@ HeldEvents::HeldEvents(Journal& journal, const Host& host, std::optional<Instant
   journal.read_rows(kHeldRows, 0, [&](uint64_t row, std::string_view bytes) {
     const auto held = parse_stored<v1::StoredHeld>(journal, bytes);
     const int count = held.actions_size();
-    if (count == 0 || held.stamps_ns_size() != count || held.keys_size() != count)
+    if (count == 0 || held.stamps_ns_size() != count || held.keys_size() != count ||
+        held.own_skews_ns_size() > count || held.instances_size() > count)
       journal.damaged("held events are malformed");
     for (int index = 0; index < count; ++index) {
       const auto action = std::find(host.actions.begin(), host.actions.end(), held.actions(index));
       const Instant stamp{held.stamps_ns(index)};
       if (action != host.actions.end() && stamp > released) {
-        remember({static_cast<uint32_t>(action - host.actions.begin()), stamp, held.keys(index)});
+        remember({static_cast<uint32_t>(action - host.actions.begin()), stamp, held.keys(index),
+                  details_of(held, index)});
       }
     }
     rows_.emplace_back(row, highest_of(held));
@@ -35,21 +56,29 @@ HeldEvents::HeldEvents(Journal& journal, const Host& host, std::optional<Instant
 
 void HeldEvents::add(const BatchEvent& event) {
   remember(event);
+  add_details(event.details, unstored_);
   unstored_.add_actions(host_.actions[event.action]);
   unstored_.add_stamps_ns(event.stamp.ns);
   unstored_.add_keys(event.key.data(), event.key.size());
 }
 
 void HeldEvents::remember(const BatchEvent& event) {
-  events_.emplace(event.stamp, std::pair(event.action, std::string(event.key)));
-  bytes_ += kBytesPerHeldEvent + event.key.size();
+  Held held{event.action, static_cast<uint32_t>(event.key.size()),
+            event.details.skew ? event.details.skew->ns : kNoOwnSkew, std::string(event.key)};
+  held.text += event.details.instance;
+  bytes_ += kBytesPerHeldEvent + held.text.size();
+  events_.emplace(event.stamp, std::move(held));
 }
 
 void HeldEvents::release(Instant through, absl::FunctionRef<void(const BatchEvent&)> take) {
   for (; !events_.empty() && events_.begin()->first <= through; events_.erase(events_.begin())) {
-    const auto& [stamp, event] = *events_.begin();
-    take({event.first, stamp, event.second});
-    bytes_ -= kBytesPerHeldEvent + event.second.size();
+    const auto& [stamp, held] = *events_.begin();
+    const std::string_view text = held.text;
+    take({held.action,
+          stamp,
+          text.substr(0, held.key_size),
+          {text.substr(held.key_size), own_skew(held.own_skew_ns)}});
+    bytes_ -= kBytesPerHeldEvent + text.size();
   }
   uint64_t done = 0;
   for (; !rows_.empty() && rows_.front().second <= through; rows_.pop_front()) done = rows_.front().first;

@@ -31,11 +31,18 @@ class HeldEvents {
   [[nodiscard]] uint64_t bytes() const { return bytes_; }
 
  private:
+  struct Held {
+    uint32_t action = 0;
+    uint32_t key_size = 0;
+    int64_t own_skew_ns = kNoOwnSkew;
+    std::string text;  // the key, then the instance
+  };
+
   void remember(const BatchEvent& event);
 
   Journal& journal_;
   const Host& host_;
-  std::multimap<Instant, std::pair<uint32_t, std::string>> events_;
+  std::multimap<Instant, Held> events_;
   uint64_t bytes_ = 0;
   v1::StoredHeld unstored_;
   std::deque<std::pair<uint64_t, Instant>> rows_;  // with the highest stamp in each

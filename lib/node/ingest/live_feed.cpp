@@ -54,7 +54,8 @@ void LiveFeed::take_event(const v1::Event& event, const v1::Push& push, const st
   const Instant stamp = event.has_stamp_ns() ? by_client_.date(happened)
                                              : by_daemon_.date(happened, push.has_sent_monotonic_ns());
   rules_.check_date(stamp);
-  watermark_.add({action, stamp, event.key()});
+  watermark_.add({action, stamp, event.key(),
+                  rules_.details_of(event, stamp, DetailRules::Input::kLive, stamp - happened)});
 }
 
 }  // namespace skewmon::internal

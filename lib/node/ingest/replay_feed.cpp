@@ -19,7 +19,7 @@ void ReplayFeed::take_event(const v1::Event& event) {
   } else {
     const uint32_t action = rules_.action_of(event);
     rules_.check_date(stamp);
-    recorder_.add({action, stamp, event.key()});
+    recorder_.add({action, stamp, event.key(), rules_.details_of(event, stamp, DetailRules::Input::kRecord)});
   }
   if (!recorder_.has_started()) recorder_.set_start(stamp);
 }

@@ -95,7 +95,8 @@ void Feeder::read_on(HostId host, uint64_t row, Budget& budget) {
     note_breaks(host, next, batch);
     for_each_event(batch, [&](const BatchEvent& event) {
       for (const Listener& listener : listeners_[first_action + event.action]) {
-        if (listener.reader->is_reading) listener.sweep->push(listener.letter, event.stamp, event.key);
+        if (listener.reader->is_reading)
+          listener.sweep->push(listener.letter, event.stamp, event.key, event.details);
       }
     });
     const size_t size = BatchBuilder::approximate_bytes(batch);
