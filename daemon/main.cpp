@@ -129,6 +129,12 @@ class CommandLine {
     emit->add_option("--time", emit_.time, "Its own stamp, for a daemon with `lateness` or --replay")
         ->type_name("TIME")
         ->needs(action);
+    emit->add_option("--instance", emit_.instance, "Whose clock stamped it, for a host with `pool`")
+        ->type_name("NAME")
+        ->needs(action);
+    emit->add_option("--skew", emit_.skew, "Its own skew, for a host with `skew_from`")
+        ->type_name("DURATION")
+        ->needs(action);
     CLI::Option* lines =
         emit->add_flag("--stdin", emit_.from_stdin, "Read events as JSON Lines")->excludes(action);
     CLI::Option* follow =

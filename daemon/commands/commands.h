@@ -23,6 +23,8 @@ struct EmitArguments {
   std::string action;
   std::string key;
   std::string time;
+  std::string instance;
+  std::string skew;
   bool from_stdin = false;
   std::vector<std::string> follow;
   std::string config;

@@ -87,6 +87,8 @@ int emit_command(const EmitArguments& arguments) {
       line.stamp = read_flag("--time", arguments.time,
                              [&](const std::string& text) { return StampParser(style).parse(text); });
     }
+    const DetailTexts details{{arguments.instance}, {arguments.skew}};
+    line.details = &details;
     feeder.add(line, {}, line.stamp ? invoked : happened_at(invoked, daemon, feeder));
   }
   feeder.send(false);

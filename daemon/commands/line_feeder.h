@@ -36,6 +36,7 @@ class LineFeeder {
  private:
   std::string directory_;
   std::string host_;
+  Duration time_unit_;
   bool json_;
   Pusher pusher_;
   v1::Push open_;

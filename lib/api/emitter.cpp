@@ -38,10 +38,12 @@ class Emitter::Impl {
     thread_.join();
   }
 
-  bool emit(std::optional<int64_t> stamp_ns, std::string_view action, std::string_view key) {
+  bool emit(std::optional<int64_t> stamp_ns, std::string_view action, std::string_view key,
+            const StampDetails& details) {
     try {
       internal::check_action_text(action);
       internal::check_key(key);
+      if (!details.instance.empty()) internal::check_instance(details.instance);
     } catch (const internal::InputError& error) {
       if (on_refusal_) on_refusal_({std::string(action), std::string(key), error.what()});
       return lose(&Counts::refused, std::unique_lock(mutex_));
@@ -49,9 +51,11 @@ class Emitter::Impl {
     std::unique_lock lock(mutex_);
     if (counts_.pending >= capacity_) return lose(&Counts::dropped, std::move(lock));
     // Reading the clock under the lock keeps the buffer in order of time.
-    filling_.events.push_back({internal::steady_now(), stamp_ns, static_cast<uint32_t>(action.size()),
-                               static_cast<uint32_t>(key.size())});
+    filling_.events.push_back({internal::steady_now(), stamp_ns, details.skew,
+                               static_cast<uint16_t>(action.size()), static_cast<uint16_t>(key.size()),
+                               static_cast<uint16_t>(details.instance.size())});
     filling_.text.append(action).append(key);
+    if (!details.instance.empty()) filling_.text.append(details.instance);
     ++counts_.pending;
     ++queued_;
     wake(std::move(lock));
@@ -75,12 +79,14 @@ class Emitter::Impl {
   struct Buffered {
     Duration happened;
     std::optional<int64_t> stamp_ns;
-    uint32_t action_size = 0;
-    uint32_t key_size = 0;
+    std::optional<std::chrono::nanoseconds> skew;
+    uint16_t action_size = 0;
+    uint16_t key_size = 0;
+    uint16_t instance_size = 0;
   };
   struct Buffer {
     std::vector<Buffered> events;
-    std::string text;  // each action, then its key
+    std::string text;  // each action, then its key and its instance
     std::optional<Duration> lost_since;
     size_t next_event = 0;
     size_t next_text = 0;
@@ -142,12 +148,15 @@ class Emitter::Impl {
            push.events_size() < internal::Pusher::kEventsPerPush) {
       const Buffered& buffered = draining_.events[draining_.next_event++];
       const char* const text = draining_.text.data() + draining_.next_text;
-      draining_.next_text += buffered.action_size + buffered.key_size;
+      draining_.next_text += buffered.action_size + buffered.key_size + buffered.instance_size;
       v1::Event& event = *push.add_events();
       event.mutable_action()->assign(text, buffered.action_size);
       event.mutable_key()->assign(text + buffered.action_size, buffered.key_size);
       event.set_age_ns(static_cast<uint64_t>((now - buffered.happened).ns));
       if (buffered.stamp_ns) event.set_stamp_ns(*buffered.stamp_ns);
+      if (buffered.instance_size > 0)
+        event.set_instance(text + buffered.action_size + buffered.key_size, buffered.instance_size);
+      if (buffered.skew) event.set_skew_ns(buffered.skew->count());
     }
     push.set_more(draining_.has_work() || push.events_size() >= internal::Pusher::kEventsPerPush / 8);
     pusher_.send(std::move(push));
@@ -193,12 +202,19 @@ Emitter::Emitter(const std::string& directory, std::function<void(const Refusal&
 
 Emitter::~Emitter() = default;
 
-bool Emitter::emit(std::string_view action, std::string_view key) {
-  return impl_->emit(std::nullopt, action, key);
+bool Emitter::emit(std::string_view action, std::string_view key) { return emit(action, key, {}); }
+
+bool Emitter::emit(std::string_view action, std::string_view key, const StampDetails& details) {
+  return impl_->emit(std::nullopt, action, key, details);
 }
 
 bool Emitter::emit_at(Time stamp, std::string_view action, std::string_view key) {
-  return impl_->emit(stamp.time_since_epoch().count(), action, key);
+  return emit_at(stamp, action, key, {});
+}
+
+bool Emitter::emit_at(Time stamp, std::string_view action, std::string_view key,
+                      const StampDetails& details) {
+  return impl_->emit(stamp.time_since_epoch().count(), action, key, details);
 }
 
 bool Emitter::flush(std::chrono::milliseconds timeout) { return impl_->flush(timeout); }

@@ -1,5 +1,6 @@
 #include <skewmon/monitor.h>
 
+#include "cluster/detail_rules.h"
 #include "config/config.h"
 #include "convert.h"
 #include "engine/sweep/monitor.h"
@@ -39,11 +40,19 @@ Monitor& Monitor::operator=(Monitor&&) noexcept = default;
 Monitor::~Monitor() = default;
 
 void Monitor::event(std::string_view host, std::string_view action, Time stamp, std::string_view key) {
+  event(host, action, stamp, key, {});
+}
+
+void Monitor::event(std::string_view host, std::string_view action, Time stamp, std::string_view key,
+                    const StampDetails& details) {
   const internal::Hosts& hosts = impl_->monitor.hosts();
   const internal::HostId owner = hosts.host_named(host);
   internal::check_key(key);
-  internal::check_after_origin(checked_instant(stamp), hosts[owner].skew, impl_->origin);
-  impl_->monitor.observe(hosts.action_named(owner, action), checked_instant(stamp), key);
+  internal::StampDetails own{details.instance};
+  if (details.skew) own.skew = {details.skew->count()};
+  own = internal::DetailRules(hosts[owner], internal::DetailRules::Input::kRecord).accept(own);
+  internal::check_after_origin(checked_instant(stamp), own.skew.value_or(hosts[owner].skew), impl_->origin);
+  impl_->monitor.observe(hosts.action_named(owner, action), checked_instant(stamp), key, own);
 }
 
 void Monitor::heartbeat(std::string_view host, Time stamp) {

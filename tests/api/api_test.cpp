@@ -26,10 +26,22 @@ response = "reply"
 within = "30ms"
 )";
 
+constexpr const char* kPoolFile = R"(
+host = [{ name = "api", skew = "5ms", actions = ["request", "reply"], pool = true, skew_from = "events" }]
+[[property]]
+name = "p"
+per_key = true
+pattern = "precedence"
+trigger = "request"
+response = "reply"
+within = "30ms"
+)";
+
 class Client : public testing::Test {
  protected:
-  Client() { std::ofstream(folder_ / "f.toml") << kFile; }
+  Client() { write_file(kFile); }
 
+  void write_file(const char* text) { std::ofstream(folder_ / "f.toml") << text; }
   [[nodiscard]] std::string directory() const { return folder_ / "api"; }
   void start(const char* flag = "--replay") {
     daemon_.emplace(
@@ -97,6 +109,33 @@ TEST_F(Client, ADroppedEventIsAnnounced) {
   while (notice.kind != "refused") notice = std::get<Notice>(watcher.next(kPatience).value().body);
   EXPECT_LT(notice.from.value_or(Time::max()), notice.to.value_or(Time::min()));
   EXPECT_EQ(emitter.counts().dropped, 1U);
+}
+
+TEST_F(Client, DetailsGoWithTheirOwnEvent) {
+  write_file(kPoolFile);
+  start();
+  std::vector<std::string> reasons;
+  Emitter emitter(directory(),
+                  [&](const Refusal& refusal) { reasons.push_back(refusal.key + ": " + refusal.reason); });
+  EXPECT_FALSE(emitter.emit("request", "a", {"\xFF"}));
+  EXPECT_TRUE(emitter.emit_at(Time(), "request", "b", {"pod-1", milliseconds(5)}));
+  EXPECT_TRUE(emitter.emit_at(Time(), "request", "c", {"pod-2", milliseconds(6)}));
+  EXPECT_TRUE(emitter.emit_at(Time(), "request", "d"));
+  ASSERT_TRUE(emitter.flush(kPatience));
+  EXPECT_EQ(emitter.counts().accepted, 2U);
+  EXPECT_THAT(reasons, ElementsAre(HasSubstr("a: the instance"), HasSubstr("c: the event's skew, 6ms")));
+}
+
+TEST(Embedded, DetailsAreCheckedOnlyWhereTheHostAsks) {
+  Monitor asking(kPoolFile, Time());
+  Monitor plain(kFile, Time());
+  const Time before_origin(milliseconds(-2));
+  for (const StampDetails& details : std::vector<StampDetails>{
+           {"\xFF"}, {"", milliseconds(-1)}, {"", milliseconds(6)}, {"", milliseconds(1)}}) {
+    EXPECT_THROW(asking.event("api", "request", before_origin, "k", details), std::runtime_error);
+    EXPECT_NO_THROW(plain.event("api", "request", before_origin, "k", details));
+  }
+  EXPECT_NO_THROW(asking.event("api", "request", before_origin, "k", {"pod-1", milliseconds(2)}));
 }
 
 TEST(Embedded, BadInputThrowsAndChangesNothing) {

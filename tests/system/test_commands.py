@@ -85,6 +85,7 @@ class Errors(ClusterTest):
         self.assertEqual(completions("d"), ["demo", "draw"])
         self.assertEqual(completions("watch", "--fr"), ["--from", "--from-start"])
         self.assertEqual(completions("emit", "--rep"), [])
+        self.assertEqual(completions("emit", "--s"), ["--skew", "--stdin"])
         self.assertEqual(completions("check", "--format", "w"), ["words"])
 
 

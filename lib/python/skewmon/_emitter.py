@@ -9,6 +9,7 @@ from skewmon.v1 import client_pb2
 
 _EVENTS_PER_PUSH = 2048
 _LONGEST_TEXT = 1024  # bytes
+_LONGEST_INSTANCE = 256  # bytes
 
 
 class Event(NamedTuple):
@@ -17,8 +18,32 @@ class Event(NamedTuple):
     stamp_ns: int | None = None  # your own stamp, which needs `lateness` on the host
 
 
+# Programs unpack an Event, so it cannot grow.
+class DetailedEvent(NamedTuple):
+    """An event that tells of its clock. Each detail is ignored unless the host asks for it."""
+
+    action: str
+    key: str = ""
+    stamp_ns: int | None = None
+    instance: str = ""  # with `pool`: whose clock stamped it
+    skew_ns: int | None = None  # with `skew_from`: its own skew, from 0 to the host's
+
+
+def _check(event: Event | DetailedEvent) -> None:
+    if not isinstance(event.action, str) or not isinstance(event.key, str):
+        raise TypeError("an event's action and key are text, so convert them with str(); nothing was sent")
+    if not event.action or max(len(event.action.encode()), len(event.key.encode())) > _LONGEST_TEXT:
+        raise ValueError(f"an event needs an action, and text of up to {_LONGEST_TEXT} bytes; nothing was sent")
+    if not isinstance(event, DetailedEvent):
+        return
+    if not isinstance(event.instance, str) or not isinstance(event.skew_ns, int | None):
+        raise TypeError("an event's instance is text, and its skew_ns a whole number; nothing was sent")
+    if len(event.instance.encode()) > _LONGEST_INSTANCE:
+        raise ValueError(f"an event's instance has up to {_LONGEST_INSTANCE} bytes; nothing was sent")
+
+
 class Refusal(NamedTuple):
-    event: Event
+    event: Event | DetailedEvent
     reason: str
 
 
@@ -50,19 +75,20 @@ class Emitter:
             self.close()
             raise
 
-    def emit(self, action: str, key: str = "", stamp_ns: int | None = None) -> None:
+    def emit(self, action: str, key: str = "", stamp_ns: int | None = None, *,
+             instance: str = "", skew_ns: int | None = None) -> None:
         """The event happens now. Raises Refused."""
-        self.emit_all([Event(action, key, stamp_ns)])
+        if instance == "" and skew_ns is None:
+            self.emit_all([Event(action, key, stamp_ns)])
+        else:
+            self.emit_all([DetailedEvent(action, key, stamp_ns, instance, skew_ns)])
 
-    def emit_all(self, events: Iterable[Event]) -> None:
+    def emit_all(self, events: Iterable[Event | DetailedEvent]) -> None:
         """The events happen now, in this order. Raises Refused."""
         batch = list(events)
         now = time.clock_gettime_ns(time.CLOCK_MONOTONIC)
         for event in batch:
-            if not isinstance(event.action, str) or not isinstance(event.key, str):
-                raise TypeError("an event's action and key are text, so convert them with str(); nothing was sent")
-            if not event.action or max(len(event.action.encode()), len(event.key.encode())) > _LONGEST_TEXT:
-                raise ValueError(f"an event needs an action, and text of up to {_LONGEST_TEXT} bytes; nothing was sent")
+            _check(event)
         refusals: list[Refusal] = []
         with self._lock:
             for first in range(0, len(batch), _EVENTS_PER_PUSH):
@@ -71,7 +97,7 @@ class Emitter:
         if refusals:
             raise Refused(refusals)
 
-    def _push(self, events: list[Event], now: int, more: bool) -> list[Refusal]:
+    def _push(self, events: list[Event | DetailedEvent], now: int, more: bool) -> list[Refusal]:
         self._pushes += 1
         push = client_pb2.Push(events=[event._asdict() for event in events], sent_monotonic_ns=now,
                                session=self._session, number=self._pushes, more=more)

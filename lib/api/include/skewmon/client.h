@@ -4,6 +4,7 @@
 // Constructors throw std::runtime_error. Neither class survives fork().
 #pragma once
 
+#include <skewmon/stamp_details.h>
 #include <skewmon/verdict.h>
 
 #include <functional>
@@ -44,8 +45,10 @@ class SKEWMON_API Emitter {
   // The event happens now. Never waits for the daemon. Returns false when it was dropped or refused at once;
   // the daemon is told of drops, and puts a caveat on the verdicts that they could affect.
   bool emit(std::string_view action, std::string_view key = {});
+  bool emit(std::string_view action, std::string_view key, const StampDetails& details);
   // With your own stamp, which needs `lateness` on the host.
   bool emit_at(Time stamp, std::string_view action, std::string_view key = {});
+  bool emit_at(Time stamp, std::string_view action, std::string_view key, const StampDetails& details);
 
   // True once every event so far has been accepted or refused, and the daemon knows of every drop.
   bool flush(std::chrono::milliseconds timeout = std::chrono::seconds(5));

@@ -1,6 +1,7 @@
 // The monitor inside your own program, with no daemon, thread or clock. Link skewmon::monitor.
 #pragma once
 
+#include <skewmon/stamp_details.h>
 #include <skewmon/verdict.h>
 
 #include <memory>
@@ -20,8 +21,10 @@ class SKEWMON_API Monitor {
   Monitor& operator=(Monitor&&) noexcept;
   ~Monitor();
 
-  // Each host's events and heartbeats come in the order of its stamps.
+  // Each host's events and heartbeats come in the order of its stamps, also with `pool` or `ordered = false`.
   void event(std::string_view host, std::string_view action, Time stamp, std::string_view key = {});
+  void event(std::string_view host, std::string_view action, Time stamp, std::string_view key,
+             const StampDetails& details);
   // Promises that all the host's later events have stamps above this one.
   void heartbeat(std::string_view host, Time stamp);
 
