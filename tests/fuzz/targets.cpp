@@ -1,5 +1,6 @@
 #include "fuzz/targets.h"
 
+#include <absl/strings/str_replace.h>
 #include <absl/strings/str_split.h>
 #include <google/protobuf/stubs/logging.h>
 
@@ -17,7 +18,10 @@ namespace {
 
 const Config& fuzz_config() {
   static const Config kConfig = [] {
-    Config config = two_hosts(std::string(kResponse) + R"(per_key = true
+    // One host asks for details, and the other does not.
+    const std::string hosts = absl::StrReplaceAll(
+        kTwoHosts, {{"name = \"api\"", "name = \"api\"\npool = true\nskew_from = \"events\""}});
+    Config config = parse_config(hosts + kResponse + R"(per_key = true
 causes = [["request", "reply"]]
 max_states = 64
 [[property]]
@@ -29,7 +33,10 @@ max_states = 64
 [[rule]]
 match = '^(?P<time>.*) did (?P<action>\w+) (?P<key>.*)'
 time_zone = "+01:00"
-)");
+[[rule]]
+match = '^(?P<time>.*) on (?P<instance>.*) within (?P<skew>.*): (?P<action>\w+) (?P<key>.*)'
+)",
+                                 "f.toml");
     config.origin.reset();
     config.deployments[0].collect = {1};
     config.deployments[0].lateness = kSecond;
