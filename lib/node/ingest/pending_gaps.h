@@ -1,6 +1,7 @@
 // Gaps in this host's record that are not yet in its stream. Those of one cause merge into one.
 #pragma once
 
+#include <string>
 #include <vector>
 
 #include "link/batch.h"
@@ -9,7 +10,7 @@ namespace skewmon::internal {
 
 class PendingGaps {
  public:
-  void announce(v1::Gap::Cause cause, Instant from, Instant to);
+  void announce(v1::Gap::Cause cause, Instant from, Instant to, std::string finding = {});
   // Leaves none.
   std::vector<v1::Gap> take() { return std::exchange(gaps_, {}); }
 

@@ -15,6 +15,7 @@ namespace {
 constexpr int kMostGaps = 64;
 constexpr int kMostRetiredEpochs = 64;
 constexpr Duration kJoinedWithin = kSecond;
+constexpr size_t kLongestFinding = 256;
 
 struct Wording {
   const char* kind;
@@ -58,15 +59,16 @@ void GapLog::add(const v1::Gap& gap, const std::string& detail) {
     widen(known, gap);
     return store();
   }
-  *stored_.add_gaps() = gap;
-  if (stored_.gaps_size() > kMostGaps) merge_oldest();
-  store();
+  v1::Gap& added = *stored_.add_gaps() = gap;
+  if (added.finding().size() > kLongestFinding) added.clear_finding();
   v1::Notice notice;
   notice.set_kind(wording_of(gap.cause()).kind);
   notice.set_host(host_);
-  notice.set_message(describe(gap) + (detail.empty() ? "" : ": " + detail));
+  notice.set_message(describe(added) + (detail.empty() ? "" : ": " + detail));
   notice.set_from_ns(gap.from_ns());
   notice.set_to_ns(gap.to_ns());
+  if (stored_.gaps_size() > kMostGaps) merge_oldest();
+  store();
   verdicts_.notice(notice);
 }
 
@@ -78,6 +80,7 @@ void GapLog::merge_oldest() {
         std::find_if(gaps.begin(), later, [&](const v1::Gap& gap) { return kind(gap) == kind(*later); });
     if (earlier == later) continue;
     widen(*earlier, *later);
+    earlier->clear_finding();
     gaps.erase(later);
     return;
   }
@@ -124,7 +127,8 @@ bool GapLog::is_retired(uint64_t epoch) const {
 
 std::string GapLog::describe(const v1::Gap& gap) const {
   return fmt::format("from {} to {}, host {} {}", to_text(Instant{gap.from_ns()}),
-                     to_text(Instant{gap.to_ns()}), quote(host_), wording_of(gap.cause()).what);
+                     to_text(Instant{gap.to_ns()}), quote(host_),
+                     gap.finding().empty() ? wording_of(gap.cause()).what : printable(gap.finding()));
 }
 
 void GapLog::store() { journal_.put("gaps/" + host_, stored_.SerializeAsString()); }
