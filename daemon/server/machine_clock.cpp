@@ -16,9 +16,14 @@ Now read_clocks(Duration offset) {
     const Duration before = steady_now();
     timespec wall{};
     clock_gettime(CLOCK_REALTIME, &wall);
+    timespec raw{};
+    clock_gettime(CLOCK_MONOTONIC_RAW, &raw);
     const Duration after = steady_now();
-    if (after - before <= kCloseEnough || tries == 10)
-      return {Instant{wall.tv_nsec} + wall.tv_sec * kSecond + offset, after};
+    if (after - before > kCloseEnough && tries < 10) continue;
+    return {.wall = Instant{wall.tv_nsec} + wall.tv_sec * kSecond + offset,
+            .steady = after,
+            .slewed = after - Duration{raw.tv_nsec} - raw.tv_sec * kSecond,
+            .noise = after - before};
   }
 }
 

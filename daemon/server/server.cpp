@@ -42,12 +42,13 @@ NodeOptions node_options(bool replay) {
 void require_same_sockets(const Config& running, const Config& wanted, HostId self) {
   const auto fixed = [self](const Config& config) {
     const Deployment& own = config.deployments[self];
-    return std::tie(own.address, own.listen, own.public_key, own.http, config.daemon.durability);
+    return std::tie(own.address, own.listen, own.public_key, own.http, own.chrony_port,
+                    config.daemon.durability);
   };
   if (fixed(running) != fixed(wanted)) {
     throw InputError(
-        "this host's address, listen, public_key or http has changed, or `durability` has; that takes a "
-        "restart");
+        "this host's address, listen, public_key, http or chrony_port has changed, or `durability` has; that "
+        "takes a restart");
   }
 }
 
@@ -68,6 +69,7 @@ Server::Server(const Config& config, HostId self, const ServerOptions& options)
       local_(*context_, directory_),
       timer_(timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC | TFD_NONBLOCK)) {
   if (!timer_.is_open()) throw std::runtime_error("cannot create a timer: " + last_os_error());
+  if (node_.wants_chrony()) chrony_.emplace(config.deployments[self].chrony_port, clock_offset_);
   directory_.share_sockets(config.daemon.socket_group);
   peers_.follow(node_, steady_now());
 }
@@ -96,6 +98,7 @@ Now Server::tick() {
 bool Server::turn() {
   wait();
   Now now = tick();
+  consult_chrony(now);
   if (items_[kEventsItem].revents != 0) local_.receive_requests(node_, [this] { tick(); });
   if (items_[kVerdictsItem].revents != 0) local_.receive_watches(now.steady);
   peers_.receive(node_, std::span(items_).subspan(kFirstPeerItem), [this] { return tick().steady; });
@@ -118,6 +121,16 @@ bool Server::turn() {
   return signal == 0 || signal == SIGHUP;
 }
 
+void Server::consult_chrony(Now now) {
+  if (!chrony_) return;
+  if (items_.back().revents != 0) {
+    if (const std::optional<ChronyReport> report = chrony_->receive()) node_.on_chrony(*report);
+  }
+  if (now.steady < chrony_->next_question()) return;
+  if (chrony_->is_unanswered()) node_.on_chrony({.state = v1::Status::Chrony::STATE_ABSENT, .asked = now});
+  chrony_->ask(now);
+}
+
 // A poll's own timeout counts milliseconds, and a verdict should not wait for the next one.
 void Server::wait() {
   items_ = {{nullptr, signals_.fd(), ZMQ_POLLIN, 0},
@@ -126,7 +139,11 @@ void Server::wait() {
             {local_.events_socket().handle(), 0, ZMQ_POLLIN, 0},
             {local_.verdicts_socket().handle(), 0, ZMQ_POLLIN, 0}};
   peers_.add_poll_items(items_);
-  const Duration due = has_stepped_ ? node_.next_step() : Duration{};
+  Duration due = has_stepped_ ? node_.next_step() : Duration{};
+  if (chrony_) {
+    items_.push_back({nullptr, chrony_->fd(), ZMQ_POLLIN, 0});
+    due = std::min(due, chrony_->next_question());
+  }
   has_stepped_ = true;
   if (due <= steady_now()) return wait_for(items_.data(), items_.size(), {});
   if (std::exchange(timer_set_for_, due) != due) {

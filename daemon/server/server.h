@@ -1,6 +1,7 @@
 // The daemon's one loop: wait, hand the node what has come, let it step, and only then answer.
 #pragma once
 
+#include "server/chrony_socket.h"
 #include "server/config_loader.h"
 #include "server/local_sockets.h"
 #include "server/peer_sockets.h"
@@ -34,6 +35,7 @@ class Server {
   void begin_reload();
   void finish_reload();
   void check_directory(Duration now);
+  void consult_chrony(Now now);
   Now tick();
 
   HostId self_;
@@ -46,6 +48,7 @@ class Server {
   Journal journal_;
   Node node_;
   LocalSockets local_;
+  std::optional<ChronySocket> chrony_;
   ConfigLoader loader_;
   bool reloads_again_ = false;  // the load under way may have read the file before the last SIGHUP
   FileDescriptor timer_;

@@ -29,6 +29,10 @@ ClockModel read_clock(const TomlTable& table) {
   if (table.has("skew_from"))
     clock.skew_from =
         std::array{SkewSource::kEvents, SkewSource::kChrony}[table.choice("skew_from", {"events", "chrony"})];
+  if (clock.pool && clock.skew_from == SkewSource::kChrony) {
+    table.source("skew_from")
+        .fail("the daemon's chrony knows nothing of a pool's machines; use skew_from = \"events\"");
+  }
   return clock;
 }
 
@@ -41,7 +45,7 @@ std::shared_ptr<const Hosts> read_hosts(const TomlTable& root, const std::vector
   std::set<std::string> names;
   for (const TomlTable& table : tables) {
     table.allow({"name", "skew", "actions", "address", "listen", "public_key", "relays", "collect",
-                 "lateness", "http", "drift", "jitter", "ordered", "pool", "skew_from"});
+                 "lateness", "http", "drift", "jitter", "ordered", "pool", "skew_from", "chrony_port"});
     Host host{checked_name(table.text("name"), "a host"), table.duration("skew"), {}, read_clock(table)};
     if (!names.insert(host.name).second) {
       table.source("name").fail("the host " + quote(host.name) + " is declared twice; rename one");
@@ -93,6 +97,10 @@ Deployment read_deployment(const TomlTable& table, const Hosts& hosts, HostId se
   std::erase(deployment.relays, self);
   std::erase(deployment.collect, self);
   deployment.lateness = table.optional_duration("lateness").value_or(Duration{});
+  if (table.has("chrony_port") && hosts[self].clock.skew_from != SkewSource::kChrony)
+    table.source("chrony_port").fail("`chrony_port` needs skew_from = \"chrony\"");
+  deployment.chrony_port =
+      static_cast<uint16_t>(table.count("chrony_port", 1, UINT16_MAX, deployment.chrony_port));
   return deployment;
 }
 

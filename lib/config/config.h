@@ -20,6 +20,7 @@ struct Deployment {
   std::vector<HostId> collect;  // whose verdicts it shows
   Duration lateness;
   std::string http;
+  uint16_t chrony_port = 323;
   Source source;
 };
 

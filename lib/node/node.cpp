@@ -60,6 +60,7 @@ Node::Node(Config config, HostId self, Journal& journal, NodeOptions options, No
       suppliers_(journal, streams_, verdicts_, envelope_, self, options_.seed),
       clocks_(streams_, config_.hosts, self),
       silence_(streams_, verdicts_, config_.hosts),
+      chrony_(verdicts_, (*config_.hosts)[self]),
       next_heartbeat_(now.steady),
       next_step_(now.steady + kDay),  // however long loading took, that was no freeze
       wanted_(config_.hosts->size()),
@@ -261,6 +262,11 @@ void Node::on_supplies(HostId peer, v1::PeerMessage& message) {
   }
 }
 
+void Node::on_chrony(const ChronyReport& report) {
+  intake_.observe_chrony(report);
+  chrony_.observe(report);
+}
+
 // A full stream is left with its host, unless nothing else can make room.
 bool Node::has_room(HostId host) const {
   const Stream& stream = *streams_[host];
@@ -362,6 +368,7 @@ v1::Status Node::status() {
   status.set_refused_events(streams_[self_]->state().refused_events());
   status.set_last_entry(verdicts_.last());
   status.set_max_backlog_bytes(config_.daemon.max_backlog);
+  if (wants_chrony()) *status.mutable_chrony() = chrony_.last();
   judge_.describe(status);
   for (HostId id = 0; id < streams_.size(); ++id) {
     const Stream& stream = *streams_[id];

@@ -4,6 +4,7 @@
 // the process until step() has returned: that is when it is in the journal.
 #pragma once
 
+#include "node/ingest/chrony_status.h"
 #include "node/ingest/intake.h"
 #include "node/ingest/sessions.h"
 #include "node/peers/clock_check.h"
@@ -39,6 +40,8 @@ class Node {
   std::optional<HostId> on_demands(const v1::PeerMessage& message, v1::PeerMessage& answer);
   // From our connection to `peer`.
   void on_supplies(HostId peer, v1::PeerMessage& message);
+  // Only while wants_chrony().
+  void on_chrony(const ChronyReport& report);
   void on_stranger(const std::string& peer, const std::string& message) { envelope_.reject(peer, message); }
 
   // A subscriber may be waiting for the date `until`.
@@ -66,6 +69,9 @@ class Node {
   [[nodiscard]] const std::string& name() const { return (*config_.hosts)[self_].name; }
   // The peers to connect to.
   [[nodiscard]] std::vector<HostId> suppliers() const { return suppliers_.peers(); }
+  [[nodiscard]] bool wants_chrony() const {
+    return !options_.replay && (*config_.hosts)[self_].clock.skew_from == SkewSource::kChrony;
+  }
   [[nodiscard]] uint64_t last_entry() const { return verdicts_.last(); }
 
  private:
@@ -98,6 +104,7 @@ class Node {
   Suppliers suppliers_;
   ClockCheck clocks_;
   SilenceWatch silence_;
+  ChronyStatus chrony_;
 
   Duration next_heartbeat_;  // steady, as is the next
   Duration next_step_;

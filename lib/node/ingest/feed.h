@@ -2,6 +2,7 @@
 #pragma once
 
 #include "config/config.h"
+#include "node/ingest/chrony_report.h"
 #include "node/ingest/push_outcome.h"
 #include "time/now.h"
 
@@ -14,6 +15,7 @@ class Feed {
 
   virtual void configure(const Config& config) = 0;
   virtual bool observe_clock(Now now, Duration due) = 0;
+  virtual void observe_chrony(const ChronyReport& /*report*/) {}
   virtual void yield_after(Duration kept_waiting) = 0;
   [[nodiscard]] virtual Instant clock() const = 0;
   [[nodiscard]] virtual bool is_recovering() const = 0;

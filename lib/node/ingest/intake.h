@@ -24,6 +24,7 @@ class Intake {
   // Call with every new reading of the clocks. `due` is when the daemon should have run at the latest.
   // Returns true when the wall clock was stepped.
   bool observe_clock(Now now, Duration due) { return feed_->observe_clock(now, due); }
+  void observe_chrony(const ChronyReport& report) { feed_->observe_chrony(report); }
   // Clients gather events while they wait for a reply. After keeping them waiting, the daemon gives them a
   // moment to deliver before its watermark moves.
   void yield_after(Duration kept_waiting) { feed_->yield_after(kept_waiting); }

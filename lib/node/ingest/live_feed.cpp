@@ -11,6 +11,8 @@ LiveFeed::LiveFeed(Journal& journal, Stream& stream, Recorder& recorder, const C
       by_client_(recorder, watch_, rules_.host().skew),
       by_daemon_(recorder, watch_, rules_.host().skew),
       watermark_(journal, stream, rules_.host(), recorder, watch_) {
+  if (rules_.host().clock.sharpens())
+    sharp_.emplace(recorder, watch_, by_daemon_, watermark_, rules_.host(), config.origin);
   configure(config);
   const bool is_first_run = !recorder.has_started() && !stream.state().has_first_run_ns();
   if (is_first_run) stream.set_first_run(now.wall);
@@ -21,9 +23,15 @@ LiveFeed::LiveFeed(Journal& journal, Stream& stream, Recorder& recorder, const C
 void LiveFeed::configure(const Config& config) {
   const Duration lateness = config.deployments[self_].lateness;
   by_client_.set_lateness(lateness);
-  watermark_.set_lateness(lateness);
+  watermark_.set_lateness(std::max(lateness, sharp_ ? sharp_->hold(config.daemon.max_delay) : Duration{}));
   by_daemon_.set_max_delay(config.daemon.max_delay);
   watch_.set_max_delay(config.daemon.max_delay);
+}
+
+bool LiveFeed::observe_clock(Now now, Duration due) {
+  const bool was_stepped = watch_.observe(now, due);
+  if (sharp_) sharp_->observe_clock();
+  return was_stepped;
 }
 
 PushOutcome LiveFeed::take(const v1::Push& push, const std::string& blocked) {
@@ -51,11 +59,23 @@ void LiveFeed::take_event(const v1::Event& event, const v1::Push& push, const st
         clock(), clock(),
         "sent_monotonic_ns lies ahead; read it from CLOCK_MONOTONIC, in the daemon's time namespace");
   }
-  const Instant stamp = event.has_stamp_ns() ? by_client_.date(happened)
-                                             : by_daemon_.date(happened, push.has_sent_monotonic_ns());
-  rules_.check_date(stamp);
-  watermark_.add({action, stamp, event.key(),
-                  rules_.details_of(event, stamp, DetailRules::Input::kLive, stamp - happened)});
+  const Dated dated =
+      event.has_stamp_ns() ? date_stamped(happened) : date_unstamped(happened, push.has_sent_monotonic_ns());
+  rules_.check_date(dated.stamp);
+  BatchEvent taken{action, dated.stamp, event.key(),
+                   rules_.details_of(event, dated.stamp, DetailRules::Input::kLive, dated.error)};
+  if (dated.chrony_skew) taken.details.skew = dated.chrony_skew;
+  watermark_.add(taken);
+}
+
+Dated LiveFeed::date_stamped(Instant stamp) {
+  return {by_client_.date(stamp), {}, sharp_ ? sharp_->chrony_skew(stamp) : std::nullopt};
+}
+
+Dated LiveFeed::date_unstamped(Instant happened, bool age_is_known) {
+  if (sharp_) return sharp_->date(clock() - happened, age_is_known);
+  const Instant stamp = by_daemon_.date(happened, age_is_known);
+  return {stamp, stamp - happened};
 }
 
 }  // namespace skewmon::internal

@@ -6,6 +6,7 @@
 #include "node/ingest/event_rules.h"
 #include "node/ingest/feed.h"
 #include "node/ingest/live_watermark.h"
+#include "node/ingest/sharp_dating.h"
 
 namespace skewmon::internal {
 
@@ -14,7 +15,10 @@ class LiveFeed final : public Feed {
   LiveFeed(Journal& journal, Stream& stream, Recorder& recorder, const Config& config, HostId self, Now now);
 
   void configure(const Config& config) override;
-  bool observe_clock(Now now, Duration due) override { return watch_.observe(now, due); }
+  bool observe_clock(Now now, Duration due) override;
+  void observe_chrony(const ChronyReport& report) override {
+    if (sharp_) sharp_->observe_chrony(report);
+  }
   void yield_after(Duration kept_waiting) override { watch_.yield_after(kept_waiting); }
   [[nodiscard]] Instant clock() const override { return watch_.clock(); }
   [[nodiscard]] bool is_recovering() const override { return watch_.is_recovering(); }
@@ -33,6 +37,8 @@ class LiveFeed final : public Feed {
 
  private:
   void take_event(const v1::Event& event, const v1::Push& push, const std::string& blocked);
+  Dated date_stamped(Instant stamp);
+  Dated date_unstamped(Instant happened, bool age_is_known);
 
   Recorder& recorder_;
   HostId self_;
@@ -41,6 +47,7 @@ class LiveFeed final : public Feed {
   ClientDating by_client_;
   DaemonDating by_daemon_;
   LiveWatermark watermark_;
+  std::optional<SharpDating> sharp_;  // for a host that says more of its clock than a skew
 };
 
 }  // namespace skewmon::internal

@@ -25,6 +25,8 @@ void LiveWatermark::seal(bool is_heartbeat, std::optional<Instant> wanted) {
   } else if (is_heartbeat && now >= watch_.held_until()) {
     promise(reachable - kHeartbeatLag);
   }
+  if (followed_ && !watch_.is_recovering())
+    promise(std::min(reachable, *std::exchange(followed_, std::nullopt) - lateness_ - kNanosecond));
   held_.store();
   // A restart takes the reserved watermark as given, which would shut out stamps that clients choose.
   recorder_.flush(holds_events() ? Duration{} : kReservation);

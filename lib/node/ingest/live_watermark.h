@@ -15,10 +15,14 @@ class LiveWatermark {
                 const ClockWatch& watch);
 
   void set_lateness(Duration lateness) { lateness_ = lateness; }
+  [[nodiscard]] Duration lateness() const { return lateness_; }
   // If not, events go straight into the record.
   [[nodiscard]] bool holds_events() const { return lateness_ != Duration{} || held_.first(); }
   [[nodiscard]] const HeldEvents& held() const { return held_; }
   void add(const BatchEvent& event) { holds_events() ? held_.add(event) : recorder_.add(event); }
+  // Busy clients hold the watermark for as long as they stay busy. After this call it trails an event that
+  // they have delivered, by `lateness`, all the same.
+  void follow(Instant delivered) { followed_ = std::max(followed_, std::optional(delivered)); }
 
   // As those of Intake.
   void seal(bool is_heartbeat, std::optional<Instant> wanted);
@@ -32,6 +36,7 @@ class LiveWatermark {
   const ClockWatch& watch_;
   Duration lateness_;
   HeldEvents held_;
+  std::optional<Instant> followed_;
 };
 
 }  // namespace skewmon::internal
