@@ -53,6 +53,8 @@ void add_property(Families& out, const v1::Status::Property& property) {
           {labels[0], {"reason", "max_keys"}}, property.refused_events());
   out.add("unmonitored_events_total", "", {labels[0], {"reason", "no_key"}}, property.keyless_events());
   out.add("free_effects_total", "Effects that had no cause to pair with.", labels, property.free_effects());
+  out.add("contradictions_total", "Events that no timing under the declared clocks fitted.", labels,
+          property.contradictions());
   out.add("open_keys", "Keys that hold a run.", labels, property.open_keys());
   out.add("states", "States held, over all runs.", labels, property.states());
   out.add("queued_events", "Events in memory that wait for the frontier.", labels, property.queued_events());
@@ -79,6 +81,13 @@ void add_host(Families& out, const v1::Status& status, const v1::Status::Host& h
   out.add("clock_offset_seconds", "", {labels[0], {"bound", "most"}}, seconds(host.offset_most_ns()));
 }
 
+void add_chrony(Families& out, const v1::Status::Chrony& chrony) {
+  out.add("chrony_synchronised", "Whether events get their skew from chrony.", {},
+          chrony.state() == v1::Status::Chrony::STATE_SYNCHRONISED);
+  if (chrony.has_bound_ns())
+    out.add("chrony_bound_seconds", "chrony's bound on this clock's error.", {}, seconds(chrony.bound_ns()));
+}
+
 }  // namespace
 
 std::string to_metrics(const v1::Status& status) {
@@ -88,6 +97,7 @@ std::string to_metrics(const v1::Status& status) {
   out.add("events_total", "Events accepted from this host's clients.", {}, status.accepted_events());
   out.add("refused_events_total", "Events refused to this host's clients.", {}, status.refused_events());
   out.add("backlog_limit_bytes", "The backlog at which events are refused.", {}, status.max_backlog_bytes());
+  if (status.has_chrony()) add_chrony(out, status.chrony());
   for (const v1::Status::Property& property : status.properties()) add_property(out, property);
   for (const v1::Status::Host& host : status.hosts()) add_host(out, status, host);
   return out.text();

@@ -26,6 +26,7 @@ void write_property(JsonWriter& json, const v1::Status::Property& property) {
   json.count("keyless_events", property.keyless_events());
   json.count("refused_events", property.refused_events());
   json.count("free_effects", property.free_effects());
+  json.count("contradictions", property.contradictions());
   json.count("open_keys", property.open_keys());
   json.count("states", property.states());
   json.object("verdicts", [&] {
@@ -77,6 +78,19 @@ std::string host_line(const v1::Status& status, const v1::Status::Host& host) {
   return printable(line) + "\n";
 }
 
+std::string_view name_of_state(const v1::Status::Chrony& chrony) {
+  static constexpr std::array<std::string_view, 5> kNames{"waiting", "synchronised", "unsynchronised",
+                                                          "stale", "absent"};
+  return v1::Status::Chrony::State_IsValid(chrony.state()) ? kNames[chrony.state()] : "unknown";
+}
+
+std::string chrony_line(const v1::Status::Chrony& chrony) {
+  return fmt::format("chrony: {}, {}\n", name_of_state(chrony),
+                     chrony.state() == v1::Status::Chrony::STATE_SYNCHRONISED
+                         ? "error at most " + to_text(Duration{chrony.bound_ns()})
+                         : "so events get the declared skew");
+}
+
 std::string wait_line(const v1::Status::Wait& wait) {
   std::string line = wait.key().empty() ? "" : "[" + wait.key() + "] ";
   line += "in " + wait.location();
@@ -106,6 +120,12 @@ std::string to_json(const v1::Status& status) {
     json.objects("properties", status.properties(),
                  [&](const auto& property) { write_property(json, property); });
     json.objects("hosts", status.hosts(), [&](const auto& host) { write_host(json, host); });
+    if (status.has_chrony()) {
+      json.object("chrony", [&] {
+        json.text("state", name_of_state(status.chrony()));
+        if (status.chrony().has_bound_ns()) json.nanoseconds("bound", status.chrony().bound_ns());
+      });
+    }
     if (!status.has_kernel_clock()) return;
     json.object("kernel_clock", [&] {
       json.flag("synchronised", status.kernel_clock().synchronised());
@@ -148,6 +168,8 @@ std::string to_text(const v1::Status::Property& property, bool colour) {
     details.push_back(count_of(property.refused_events(), "event") + " NOT MONITORED, past max_keys");
   if (property.free_effects() > 0)
     details.push_back(count_of(property.free_effects(), "effect") + " had no cause");
+  if (property.contradictions() > 0)
+    details.push_back(count_of(property.contradictions(), "event") + " CONTRADICTED the declared clocks");
   for (const v1::Status::Wait& wait : property.waiting()) details.push_back(wait_line(wait));
   for (const std::string& line : details) text += "    " + printable(line) + "\n";
   return text;
@@ -164,6 +186,7 @@ std::string to_text(const v1::Status& status, bool colour) {
                         to_text(Duration{clock.estimated_error_ns()}),
                         to_text(Duration{clock.maximum_error_ns()}));
   }
+  if (status.has_chrony()) text += chrony_line(status.chrony());
   for (const v1::Status::Property& property : status.properties()) text += to_text(property, colour);
   for (const v1::Status::Host& host : status.hosts()) text += host_line(status, host);
   return text;

@@ -130,7 +130,9 @@ class MetricsTest(ClusterTest):
         self.live_pair()
         served = {series.split("{")[0] for series in self.metrics()}
         self.assertLessEqual(set(re.findall(r"skewmon_(\w+)", (RULES / "alerts.yml").read_text())), served)
-        self.assertEqual(set(re.findall(r"`skewmon_(\w+)`", (ROOT / "docs" / "dashboards.md").read_text())), served)
+        # test_chrony.py has those of chrony.
+        documented = re.findall(r"`skewmon_(?!chrony_)(\w+)`", (ROOT / "docs" / "dashboards.md").read_text())
+        self.assertEqual(set(documented), served)
 
     @needs("promtool")
     def test_promtool_accepts_the_metrics(self):
