@@ -3,8 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <set>
 
 #include "base/text.h"
+#include "time/time_text.h"
 #include "zone/zone.h"
 
 namespace skewmon::internal {
@@ -50,7 +52,119 @@ bool decides_outside_sinks(const Property& property) {
   return false;
 }
 
+// The property fails unless an event of an `ends` host comes within `bound` of one of a `starts` host.
+struct TimeLimit {
+  Duration bound;
+  std::set<HostId> starts;
+  std::set<HostId> ends;
+  Source source;
+};
+
+std::vector<TimeLimit> time_limits(const Automaton& automaton, const Hosts& hosts) {
+  const auto hosts_of = [&](const auto& is_wanted) {
+    std::set<HostId> found;
+    for (const Edge& edge : automaton.edges) {
+      if (!is_wanted(edge)) continue;
+      for (const ActionId action : edge.on.actions) found.insert(hosts.owner(action));
+    }
+    return found;
+  };
+  std::vector<TimeLimit> limits;
+  const auto add = [&](Constraint too_late, std::set<HostId> ends, const Source& source) {
+    const auto resets = [&](const Edge& edge) { return contains(edge.reset, too_late.right); };
+    limits.push_back({{-too_late.bound.value()}, hosts_of(resets), std::move(ends), source});
+  };
+  for (const Deadline& deadline : automaton.deadlines) {
+    const auto averts = [&](const Edge& edge) {
+      return edge.from == deadline.from && edge.to != kViolated &&
+             (edge.to != edge.from || contains(edge.reset, deadline.after.right));
+    };
+    if (deadline.to == kViolated) add(deadline.after, hosts_of(averts), deadline.source);
+  }
+  for (const Edge& edge : automaton.edges) {
+    if (edge.to == kViolated && edge.when.size() == 1 && edge.when.front().left == 0)
+      add(edge.when.front(), hosts_of([&](const Edge& other) { return &other == &edge; }), edge.source);
+  }
+  return limits;
+}
+
+// Whether a chain of causes leads from an event of one host to an event of the other.
+bool has_causes_between(const PropertySpec& spec, const Hosts& hosts, HostId from, HostId to) {
+  std::set<HostId> reached{from};
+  const auto is_reached = [&](ActionId action) { return reached.contains(hosts.owner(action)); };
+  for (size_t round = 0; round < spec.causes.size(); ++round) {
+    for (const auto& [cause, effect] : spec.causes) {
+      if (std::none_of(cause.actions.begin(), cause.actions.end(), is_reached)) continue;
+      for (const ActionId action : effect.actions) reached.insert(hosts.owner(action));
+    }
+  }
+  return reached.contains(to);
+}
+
+struct Doubt {
+  Duration amount;  // the least by which the time between two events is uncertain
+  std::string remedy;
+};
+
+Doubt doubt_between(const PropertySpec& spec, const Hosts& hosts, HostId start, HostId end, Duration bound) {
+  const Host& first = hosts[start];
+  const Host& second = hosts[end];
+  const auto least_skew = [](const Host& host) {
+    return host.clock.has_own_skews() ? Duration{} : host.skew;
+  };
+  const Duration skews = least_skew(first) + least_skew(second);
+  const Tie& tie = first.clock.tie;
+  if (start == end) {
+    if (!tie.drift)
+      return {skews, "both ends are on host " + quote(first.name) + ", so give it `drift` and `jitter`"};
+    return {std::min(skews, tie.jitter + tie.drift->over(bound)),
+            "lower the `jitter` or `drift` of host " + quote(first.name) + ", if its clock allows"};
+  }
+  const bool has_return = has_causes_between(spec, hosts, end, start);
+  if (has_return && (tie.drift || second.clock.tie.drift)) return {};
+  const std::string narrow = "narrow the skews with `skew_from`";
+  if (!has_return && (first.actions.size() < 2 || second.actions.size() < 2)) return {skews, narrow};
+  return {skews,
+          "prove it from a round trip, with `causes` both ways, `drift` on both hosts and `lookahead`, or " +
+              narrow};
+}
+
+// Empty when some pair of hosts can show that the limit was kept.
+std::optional<Doubt> doubt_of(const TimeLimit& limit, const PropertySpec& spec, const Hosts& hosts) {
+  std::optional<Doubt> least;
+  for (const HostId start : limit.starts) {
+    for (const HostId end : limit.ends) {
+      Doubt doubt = doubt_between(spec, hosts, start, end, limit.bound);
+      if (doubt.amount <= limit.bound) return std::nullopt;
+      if (!least || doubt.amount < least->amount) least = std::move(doubt);
+    }
+  }
+  return least;
+}
+
 }  // namespace
+
+std::vector<std::string> clock_warnings_of(const Property& property, const Hosts& hosts) {
+  const PropertySpec& spec = property.spec();
+  std::vector<std::string> found;
+  for (const TimeLimit& limit : time_limits(spec.automaton, hosts)) {
+    const std::optional<Doubt> doubt = doubt_of(limit, spec, hosts);
+    if (!doubt) continue;
+    found.push_back((limit.source.line == 0 ? spec.source : limit.source)
+                        .locate(fmt::format(
+                            "the clocks leave {} of doubt about the bound of {} in the property {}, "
+                            "so even a healthy run raises alarms; {}",
+                            to_text(doubt->amount), to_text(limit.bound), quote(spec.name), doubt->remedy)));
+    break;
+  }
+  const auto sharpens = [&](HostId host) { return hosts[host].clock.sharpens(); };
+  if (spec.lookahead > Duration{} &&
+      std::none_of(property.listened().begin(), property.listened().end(), sharpens)) {
+    found.push_back(spec.source.locate("`lookahead` delays the property " + quote(spec.name) +
+                                       " and sharpens nothing, as none of its hosts has `drift`"));
+  }
+  return found;
+}
 
 std::vector<std::string> warnings_of(const Property& property) {
   const PropertySpec& spec = property.spec();

@@ -168,6 +168,11 @@ LogRule read_rule(const TomlTable& table, const Config& config) {
   return Text{{}, table.source("match")}.as([&](const std::string&) { return LogRule(spec, *config.hosts); });
 }
 
+bool has_idle_jitter(const ClockModel& clock) {
+  return clock.tie.jitter > Duration{} && !clock.tie.drift && clock.tie.ordered &&
+         clock.skew_from != SkewSource::kChrony;
+}
+
 toml::table parse_toml(std::string_view text, const std::string& path) {
   try {
     return toml::parse(text);
@@ -218,9 +223,14 @@ std::vector<std::string> Config::warnings() const {
   std::vector<std::string> found;
   if (properties.empty())
     found.push_back(Source{path}.locate("the file declares no [[property]], so nothing is monitored"));
+  for (HostId host = 0; host < hosts->size(); ++host) {
+    if (!has_idle_jitter((*hosts)[host].clock)) continue;
+    found.push_back(deployments[host].source.locate("`jitter` has no effect on host " +
+                                                    quote((*hosts)[host].name) + "; give it a `drift` too"));
+  }
   for (const PropertyPtr& property : properties) {
-    const std::vector<std::string> more = warnings_of(*property);
-    found.insert(found.end(), more.begin(), more.end());
+    for (const auto& more : {warnings_of(*property), clock_warnings_of(*property, *hosts)})
+      found.insert(found.end(), more.begin(), more.end());
   }
   return found;
 }
