@@ -65,13 +65,19 @@ std::string starter_file(const std::vector<NewHost>& hosts) {
     const auto comment = [&](const char* words) {
       return is_first ? fmt::format("# {}\n", words) : std::string();
     };
-    text += fmt::format(
-        "\n[[host]]\nname = \"{}\"\n{}address = \"{}\"\npublic_key = \"{}\"\n{}skew = \"50ms\"\n{}actions = "
-        "[{}]\n{}",
-        host.name, comment("Where the other daemons reach this one."), host.address, host.public_key,
-        comment("The most that its clock is ever off, plus the delay from an event to `emit`."),
-        comment("The events that happen on it."), actions,
-        comment("For metrics and a live timeline, add: http = \"127.0.0.1:9401\""));
+    text += fmt::format("\n[[host]]\nname = \"{}\"\n", host.name);
+    const auto add = [&](const char* words, const char* key, const std::string& value) {
+      text += fmt::format("{}{} = {}\n", comment(words), key, value);
+    };
+    add("Where the other daemons reach this one.", "address", '"' + host.address + '"');
+    text += fmt::format("public_key = \"{}\"\n", host.public_key);
+    add("The most that its clock is ever off, plus the delay from an event to `emit`.", "skew", R"("50ms")");
+    add("The most that its clock runs fast or slow. chrony may slew by 8.3% unless `maxslewrate` is set.",
+        "drift", R"("10%")");
+    add("How much the delay from an event to `emit` can vary. A client library needs far less.", "jitter",
+        R"("50ms")");
+    add("The events that happen on it.", "actions", fmt::format("[{}]", actions));
+    text += comment("For metrics and a live timeline, add: http = \"127.0.0.1:9401\"");
   }
   return text + R"(
 # Each request gets a reply with the same key within two seconds.
