@@ -54,6 +54,7 @@ class DriftingHost : public testing::Test {
     event.set_action("request");
     event.set_key(key);
     event.set_age_ns(age.ns);
+    if (claimed_skew) event.set_skew_ns(claimed_skew->ns);
     EXPECT_THAT(intake_->take(push, "").refusals(), IsEmpty());
     intake_->seal(false, std::nullopt);
   }
@@ -65,10 +66,22 @@ class DriftingHost : public testing::Test {
     });
     return events;
   }
+  std::vector<std::optional<Duration>> own_skews() {
+    std::vector<std::optional<Duration>> skews;
+    stream_->read(0, [&](const v1::Batch& batch) {
+      for_each_event(batch, [&](const BatchEvent& event) { skews.push_back(event.details.skew); });
+      return true;
+    });
+    return skews;
+  }
+  void hear_chrony(Duration bound) {
+    intake_->observe_chrony({v1::Status::Chrony::STATE_SYNCHRONISED, now, bound});
+  }
   bool has_gap(v1::Gap::Cause cause, Instant date) { return stream_->gaps().covers(cause, date); }
   Instant watermark() { return *stream_->watermark(); }
 
   Now now{kBegin, kHour};
+  std::optional<Duration> claimed_skew;
   std::vector<std::string> notices;
 
  private:
@@ -186,6 +199,26 @@ TEST_F(DriftingHost, NoiseInReadingTheClocksIsNoBreachAndSwapsNoEvents) {
   for (const auto& [key, stamp] : record()) recorded.push_back(key);
   EXPECT_EQ(recorded, keys);
   EXPECT_THAT(notices, IsEmpty());
+}
+
+TEST_F(DriftingHost, TheRecordHasTheSkewOfChronyAndNotOfTheClient) {
+  start(kDrifting + std::string("\nskew_from = \"chrony\""));
+  claimed_skew = kMicrosecond;
+  emit("before");
+  hear_chrony(kMillisecond);
+  pass(kSecond);
+  emit("after");
+  pass(kSecond);
+  EXPECT_THAT(own_skews(), ElementsAre(std::nullopt, 1200 * kMicrosecond));
+}
+
+TEST_F(DriftingHost, AClientsSkewGrowsWhileStampsStandStill) {
+  start("skew_from = \"events\"");
+  claimed_skew = kMillisecond;
+  emit("before");
+  step(-7 * kMillisecond);
+  emit("after");
+  EXPECT_THAT(own_skews(), ElementsAre(kMillisecond, 8 * kMillisecond));
 }
 
 TEST_F(DriftingHost, WithoutDriftNoneOfThisIsWatched) {
