@@ -138,6 +138,29 @@ TEST(Embedded, DetailsAreCheckedOnlyWhereTheHostAsks) {
   EXPECT_NO_THROW(asking.event("api", "request", before_origin, "k", {"pod-1", milliseconds(2)}));
 }
 
+TEST_F(Client, AnEmittersInstanceDecidesWhetherEventsKeepTheirOrder) {
+  write_file(kPoolFile);
+  start();
+  Emitter emitter(directory());
+  emitter.emit_at(Time(milliseconds(10)), "request", "same", {"pod-1"});
+  emitter.emit_at(Time(milliseconds(11)), "reply", "same", {"pod-1"});
+  emitter.emit_at(Time(milliseconds(50)), "request", "other", {"pod-1"});
+  emitter.emit_at(Time(milliseconds(51)), "reply", "other", {"pod-2"});
+  emitter.emit_at(Time(milliseconds(200)), "reply", "unasked");
+  emitter.emit_at(Time(milliseconds(900)), "request", "last");
+  EXPECT_EQ(std::get<Verdict>(Watcher(directory(), 1).next(kPatience).value().body).key, "other");
+}
+
+TEST(Embedded, AnOwnSkewSettlesADoubt) {
+  Monitor monitor(kPoolFile, Time());
+  monitor.event("api", "request", Time(milliseconds(10)), "k", {"pod-1", milliseconds(0)});
+  monitor.event("api", "reply", Time(milliseconds(43)), "k", {"pod-2", milliseconds(0)});
+  monitor.heartbeat("api", Time(milliseconds(100)));
+  const std::vector<Verdict> verdicts = monitor.verdicts();
+  ASSERT_FALSE(verdicts.empty());
+  EXPECT_EQ(verdicts.back().kind, VerdictKind::kFalse);
+}
+
 TEST(Embedded, BadInputThrowsAndChangesNothing) {
   EXPECT_THROW(Monitor{kFile}, std::runtime_error);
   Monitor monitor(kFile, Time());
