@@ -2,8 +2,10 @@
 
 #include <algorithm>
 
+#include "engine/sweep/eras.h"
 #include "link/batch.h"
 #include "node/judge/checkpoint_store.h"
+#include "node/store/record_names.h"
 #include "skewmon/v1/journal.pb.h"
 #include "stored/definition.h"
 #include "stored/skews.h"
@@ -18,7 +20,7 @@ constexpr int kMostAbsences = 64;
 using ActionNumbers = std::vector<std::optional<uint32_t>>;
 
 ActionNumbers numbers_of(Journal& journal, const std::string& host, const stored::Definition& definition) {
-  const auto actions = load_stored<v1::StoredActions>(journal, "actions/" + host);
+  const auto actions = load_stored<v1::StoredActions>(journal, actions_record(host));
   ActionNumbers numbers(actions.names_size());
   for (int number = 0; number < definition.actions_size(); ++number) {
     const stored::Action& action = definition.actions(number);
@@ -29,11 +31,21 @@ ActionNumbers numbers_of(Journal& journal, const std::string& host, const stored
   return numbers;
 }
 
+void add_details(const v1::Batch& batch, Era era, stored::Part::Queue& out) {
+  for_each_event(batch, [&](const BatchEvent& event) {
+    stored::Part::Details& details = *out.add_details();
+    details.set_count(1);
+    details.set_era(era);
+    if (event.details.skew) details.set_skew_ns(event.details.skew->ns);
+    details.set_instance(event.details.instance.data(), event.details.instance.size());
+  });
+}
+
 // All of the host's, so that they stay in order.
 void move_events(Journal& journal, const ActionNumbers& numbers, stored::Checkpoint::Input& input,
                  stored::Checkpoint& header, CheckpointStore& store) {
   std::vector<bool> is_used(header.definition().actions_size());
-  for (uint64_t row = input.row(); const auto bytes = next_row(journal, "stream/" + input.host(), row);) {
+  for (uint64_t row = input.row(); const auto bytes = next_row(journal, stream_record(input.host()), row);) {
     input.set_row(row);
     const auto whole = parse_stored<v1::Batch>(journal, *bytes);
     if (flaw_of(whole, numbers.size())) journal.damaged("a batch is malformed");
@@ -48,6 +60,10 @@ void move_events(Journal& journal, const ActionNumbers& numbers, stored::Checkpo
     *queue.mutable_stamp_steps_ns() = batch.stamp_steps_ns();
     *queue.mutable_key_sizes() = batch.key_sizes();
     queue.set_keys(batch.keys());
+    // Any gap may be one across which drift does not hold.
+    const bool is_unbroken = batch.gaps().empty() && input.breaks_to_ns().empty();
+    if (!batch.gaps().empty()) input.set_earlier_breaks(input.earlier_breaks() + 1);
+    add_details(batch, is_unbroken ? Eras().first + input.earlier_breaks() : kNoEra, queue);
     store.add_part(part.SerializeAsString());
   }
   for (uint32_t number = 0; number < is_used.size(); ++number) {
@@ -75,7 +91,7 @@ void note_absence(const stored::Checkpoint::Input& input, std::optional<Instant>
 
 void keep_departing_events(Journal& journal, const Hosts& hosts, std::optional<Instant> now) {
   std::optional<Instant> present = now;
-  journal.for_each("stream/", [&](std::string_view, std::string_view bytes) {
+  journal.for_each(kStreamPrefix, [&](std::string_view, std::string_view bytes) {
     const auto stream = parse_stored<v1::StoredStream>(journal, bytes);
     if (stream.has_watermark_ns()) present = std::max(present, std::optional(Instant{stream.watermark_ns()}));
   });
@@ -91,7 +107,7 @@ void keep_departing_events(Journal& journal, const Hosts& hosts, std::optional<I
       if (header.finished() || std::none_of(numbers.begin(), numbers.end(), is_undeclared)) continue;
       has_changed = true;
       move_events(journal, numbers, input, header, store);
-      const auto stream = load_stored<v1::StoredStream>(journal, "stream/" + input.host());
+      const auto stream = load_stored<v1::StoredStream>(journal, stream_record(input.host()));
       if (stream.has_watermark_ns()) input.set_watermark_ns(stream.watermark_ns());
       if (!stream.skews().empty()) *input.mutable_skews() = stream.skews();
       note_absence(input, present, header);

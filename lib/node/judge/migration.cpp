@@ -8,6 +8,7 @@
 #include "node/judge/checkpoint_store.h"
 #include "node/judge/context.h"
 #include "node/judge/ledger.h"
+#include "node/store/record_names.h"
 
 namespace skewmon::internal {
 namespace {
@@ -36,7 +37,7 @@ Published convert_checkpoint(Journal& journal, const Property& property, const v
   for (int index = 0; index < old.rows_size(); ++index) {
     stored::Checkpoint::Input& input = *header.mutable_inputs(index);
     input.set_row(old.rows(index));
-    const auto stream = load_stored<v1::StoredStream>(journal, "stream/" + input.host());
+    const auto stream = load_stored<v1::StoredStream>(journal, stream_record(input.host()));
     through = std::min(through, Instant{stream.watermark_ns() - input.skews(0).skew_ns()});
   }
   if (config.origin) header.set_declared_origin_ns(config.origin->ns);
@@ -55,7 +56,7 @@ Published convert_checkpoint(Journal& journal, const Property& property, const v
 void list_published(Journal& journal, const std::string& self, std::map<std::string, Published>& published) {
   std::erase_if(published, [](const auto& entry) { return entry.second.count == 0; });
   if (published.empty()) return;
-  journal.read_rows("verdicts", 0, [&](uint64_t, std::string_view bytes) {
+  journal.read_rows(kVerdictRows, 0, [&](uint64_t, std::string_view bytes) {
     auto entry = parse_stored<v1::Entry>(journal, bytes);
     const auto found = published.find(entry.verdict().property());
     if (found == published.end() || entry.source() != self) return true;

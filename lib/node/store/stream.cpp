@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "node/store/record_names.h"
 #include "stored/skews.h"
 
 namespace skewmon::internal {
@@ -14,7 +15,7 @@ constexpr uint64_t kBytesPerTrim = 2U << 20U;
 
 Stream::Stream(Journal& journal, VerdictLog& verdicts, const Host& host)
     : journal_(journal),
-      name_("stream/" + host.name),
+      name_(stream_record(host.name)),
       action_count_(host.actions.size()),
       gaps_(journal, verdicts, host.name),
       state_(load_stored<v1::StoredStream>(journal, name_)),
@@ -28,7 +29,7 @@ Stream::Stream(Journal& journal, VerdictLog& verdicts, const Host& host)
 
 // Batches name actions by position, which changes when the file gains or loses one.
 void Stream::renumber_actions(const Host& host) {
-  const auto old = load_stored<v1::StoredActions>(journal_, "actions/" + host.name);
+  const auto old = load_stored<v1::StoredActions>(journal_, actions_record(host.name));
   if (std::equal(old.names().begin(), old.names().end(), host.actions.begin(), host.actions.end())) return;
   std::optional<Interval> dropped;  // stamps
   const auto renumber = [&](BatchEvent& event) {
@@ -49,21 +50,21 @@ void Stream::renumber_actions(const Host& host) {
   }
   v1::StoredActions current;
   current.mutable_names()->Add(host.actions.begin(), host.actions.end());
-  journal_.put("actions/" + host.name, current.SerializeAsString());
+  journal_.put(actions_record(host.name), current.SerializeAsString());
 }
 
 void Stream::forget_others(Journal& journal, const Hosts& hosts) {
   std::vector<std::pair<std::string, v1::StoredStream>> gone;
-  journal.for_each("stream/", [&](std::string_view name, std::string_view bytes) {
+  journal.for_each(kStreamPrefix, [&](std::string_view name, std::string_view bytes) {
     if (!hosts.find_host(name)) gone.emplace_back(name, parse_stored<v1::StoredStream>(journal, bytes));
   });
   for (auto& [name, state] : gone) {
-    journal.trim_rows("stream/" + name);
-    journal.erase("actions/" + name);
+    journal.trim_rows(stream_record(name));
+    journal.erase(actions_record(name));
     if (state.trimmed() == state.position()) continue;
     state.set_trimmed(state.position());
     state.set_trimmed_ns(state.watermark_ns() + 1);
-    journal.put("stream/" + name, state.SerializeAsString());
+    journal.put(stream_record(name), state.SerializeAsString());
   }
 }
 

@@ -1,9 +1,10 @@
 #include "node/store/verdict_log.h"
 
+#include "node/store/record_names.h"
+
 namespace skewmon::internal {
 namespace {
 
-constexpr std::string_view kVerdictRows = "verdicts";
 constexpr uint64_t kEntriesPerTrim = 256;
 constexpr size_t kBytesPerRead = 1U << 19U;
 
