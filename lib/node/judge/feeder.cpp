@@ -12,10 +12,9 @@ constexpr size_t kBytesPerRead = 1U << 19U;
 constexpr int64_t kFeedingPerStep = 1'000'000;
 constexpr uint64_t kCostOfParsing = 2;
 
-// The clock or the stamps may have jumped in such a gap, or a batch that said so is lost.
+// In any other gap the clock or the stamps may have jumped, seen or unseen.
 bool breaks_drift(v1::Gap::Cause cause) {
-  return cause == v1::Gap::CAUSE_CLOCK || cause == v1::Gap::CAUSE_RESET || cause == v1::Gap::CAUSE_DELAYED ||
-         cause == v1::Gap::CAUSE_TRIMMED;
+  return cause != v1::Gap::CAUSE_FROZEN && cause != v1::Gap::CAUSE_REFUSED;
 }
 
 }  // namespace
