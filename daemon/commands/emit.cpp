@@ -21,8 +21,10 @@ constexpr Duration kUsualHandshake = 100 * kMillisecond;
 // the record lacks it at its true date, which is a gap.
 Duration happened_at(Duration invoked, const v1::Description& daemon, LineFeeder& feeder) {
   const Duration now = steady_now();
-  if (now - invoked <= kUsualHandshake || daemon.replay()) return now;
+  const bool is_prompt = now - invoked <= kUsualHandshake;
+  if (daemon.replay() || (is_prompt && !daemon.needs_every_age())) return now;
   if (now - invoked <= Duration{daemon.monitored_for_ns()}) return invoked;
+  if (is_prompt) return now;
   warn("monitoring began after this command did, so the event is dated " +
        to_text((now - invoked).ns / kMillisecond.ns * kMillisecond) + " late");
   feeder.admit_loss(now - invoked);

@@ -75,7 +75,7 @@ std::string starter_file(const std::vector<NewHost>& hosts) {
     add("The most that its clock runs fast or slow. chrony may slew by 8.3% unless `maxslewrate` is set.",
         "drift", R"("10%")");
     add("How much the delay from an event to `emit` can vary. A client library needs far less.", "jitter",
-        R"("50ms")");
+        R"("20ms")");
     add("The events that happen on it.", "actions", fmt::format("[{}]", actions));
     text += comment("For metrics and a live timeline, add: http = \"127.0.0.1:9401\"");
   }

@@ -199,6 +199,7 @@ v1::Description Node::description() const {
   description.set_replay(options_.replay);
   description.set_lateness_ns(config_.deployments[self_].lateness.ns);
   description.set_max_delay_ns(config_.daemon.max_delay.ns);
+  description.set_needs_every_age((*config_.hosts)[self_].clock.sharpens());
   if (!options_.replay) description.set_monitored_for_ns(intake_.monitored_for().ns);
   return description;
 }
