@@ -165,19 +165,35 @@ int check_command(const CheckArguments& arguments) {
 
   Progress progress(arguments.files);
   const bool colour = uses_colour(stdout);
+  const auto print_entry = [&](const v1::Entry& entry) {
+    progress.clear();
+    print(arguments.json ? to_json(entry) + "\n" : to_text(entry, colour));
+    if (report) report->add(entry);
+  };
   int code = 0;
   TraceCheck check(config, check_options(arguments, config), [&](const Verdict& verdict) {
     v1::Entry entry;
     describe_verdict(verdict, *entry.mutable_verdict());
-    progress.clear();
-    print(arguments.json ? to_json(entry) + "\n" : to_text(entry, colour));
-    if (report) report->add(entry);
+    print_entry(entry);
     if (verdict.kind == VerdictKind::kFalse) code = kSomeFalse;
     if (code == 0 &&
         (verdict.kind == VerdictKind::kPossiblyFalse || verdict.kind == VerdictKind::kInconclusive))
       code = kSomeDoubt;
   });
-  check.run(files, [&] { progress.update(files, check.events()); });
+  const auto print_contradictions = [&] {
+    for (const std::unique_ptr<Sweep>& sweep : check.monitor().properties()) {
+      for (const Contradiction& contradiction : sweep->take_contradictions()) {
+        v1::Entry entry;
+        *entry.mutable_notice() = contradiction_notice(contradiction);
+        print_entry(entry);
+      }
+    }
+  };
+  check.run(files, [&] {
+    print_contradictions();
+    progress.update(files, check.events());
+  });
+  print_contradictions();
   progress.clear();
   flush_output();
 

@@ -18,4 +18,11 @@ inline skewmon::Verdict to_public(const v1::Verdict& verdict) {
   return out;
 }
 
+inline skewmon::Notice to_public(const v1::Notice& notice) {
+  skewmon::Notice out{notice.kind(), notice.host(), notice.message(), notice.property(), {}, {}};
+  if (notice.has_from_ns()) out.from = Time(std::chrono::nanoseconds(notice.from_ns()));
+  if (notice.has_to_ns()) out.to = Time(std::chrono::nanoseconds(notice.to_ns()));
+  return out;
+}
+
 }  // namespace skewmon::internal

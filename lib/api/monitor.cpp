@@ -77,4 +77,13 @@ std::vector<Verdict> Monitor::verdicts() {
   return verdicts;
 }
 
+std::vector<Notice> Monitor::notices() {
+  std::vector<Notice> notices;
+  for (const std::unique_ptr<internal::Sweep>& property : impl_->monitor.properties()) {
+    for (const internal::Contradiction& contradiction : property->take_contradictions())
+      notices.push_back(internal::to_public(contradiction_notice(contradiction)));
+  }
+  return notices;
+}
+
 }  // namespace skewmon

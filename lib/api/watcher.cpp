@@ -25,14 +25,10 @@ class Watcher::Impl {
 
  private:
   void keep(const v1::Entry& entry) {
-    const v1::Notice& notice = entry.notice();
     if (entry.has_verdict())
       ready_.push_back({entry.number(), entry.source(), internal::to_public(entry.verdict())});
-    if (!entry.has_notice()) return;
-    Notice converted{notice.kind(), notice.host(), notice.message(), notice.property(), {}, {}};
-    if (notice.has_from_ns()) converted.from = Time(std::chrono::nanoseconds(notice.from_ns()));
-    if (notice.has_to_ns()) converted.to = Time(std::chrono::nanoseconds(notice.to_ns()));
-    ready_.push_back({entry.number(), entry.source(), std::move(converted)});
+    if (entry.has_notice())
+      ready_.push_back({entry.number(), entry.source(), internal::to_public(entry.notice())});
   }
 
   internal::VerdictReader reader_;

@@ -161,6 +161,26 @@ TEST(Embedded, AnOwnSkewSettlesADoubt) {
   EXPECT_EQ(verdicts.back().kind, VerdictKind::kFalse);
 }
 
+TEST(Embedded, EventsThatNoTimingFitsGiveANoticeOnce) {
+  Monitor monitor(R"(host = [
+  { name = "api", skew = "5ms", drift = "0ppm", actions = ["send", "done"] },
+  { name = "worker", skew = "5ms", drift = "0ppm", actions = ["recv", "answer"] }]
+property = [{ name = "p", pattern = "response", trigger = "send", response = "done", within = "1s", alphabet = ["recv", "answer"], causes = [["send", "recv"], ["answer", "done"]] }]
+)",
+                  Time());
+  monitor.event("api", "send", Time(milliseconds(10)));
+  monitor.event("worker", "recv", Time(milliseconds(10)));
+  monitor.event("worker", "answer", Time(milliseconds(24)));
+  monitor.event("api", "done", Time(milliseconds(22)));
+  for (const char* host : {"api", "worker"}) monitor.heartbeat(host, Time(milliseconds(5000)));
+  EXPECT_TRUE(monitor.verdicts().empty());
+  const std::vector<Notice> notices = monitor.notices();
+  ASSERT_EQ(notices.size(), 1U);
+  EXPECT_EQ(notices[0].kind, "clock");
+  EXPECT_THAT(notices[0].message, HasSubstr("a jitter of 1ms"));
+  EXPECT_TRUE(monitor.notices().empty());
+}
+
 TEST(Embedded, BadInputThrowsAndChangesNothing) {
   EXPECT_THROW(Monitor{kFile}, std::runtime_error);
   Monitor monitor(kFile, Time());

@@ -59,15 +59,6 @@ class SKEWMON_API Emitter {
   std::unique_ptr<Impl> impl_;
 };
 
-struct Notice {
-  std::string kind;
-  std::string host;
-  std::string message;
-  std::string property;
-  std::optional<Time> from;  // with the next, the interval that it concerns
-  std::optional<Time> to;
-};
-
 struct Entry {
   uint64_t number = 0;  // 0 for a notice of entries that were missed
   std::string source;   // the host whose daemon produced it

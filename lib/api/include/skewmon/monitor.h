@@ -32,6 +32,8 @@ class SKEWMON_API Monitor {
   // Throws the first time that a per-key property has passed over an event with no key, and the first time
   // past its `max_keys`. Later calls go on.
   std::vector<Verdict> verdicts();
+  // What verdicts() has come upon since the last call: "clock", for events that prove a declaration wrong.
+  std::vector<Notice> notices();
 
  private:
   struct Impl;

@@ -2,6 +2,7 @@
 
 #include <chrono>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -44,6 +45,16 @@ struct Verdict {
   Time at;
   std::string reason;  // empty for true and possibly_true
   std::vector<Caveat> caveats;
+};
+
+// Something that an operator should know, and that is not a verdict.
+struct Notice {
+  std::string kind;
+  std::string host;
+  std::string message;
+  std::string property;
+  std::optional<Time> from;  // with the next, the interval that it concerns
+  std::optional<Time> to;
 };
 
 }  // namespace skewmon
