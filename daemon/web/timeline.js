@@ -104,7 +104,7 @@ class Timeline {
     const lanes = [...new Set(this.scene.drawn.map(laneOf))];
     const rows = [...lanes.map((name) => this.lane(name)), ...this.scene.timings.map((timing) => this.witness(timing))];
     const label = 'Timeline. The events and timings below say the same in words.';
-    return svg('svg', {width: this.axis.width, height: this.y + 24, role: 'img', 'aria-label': label},
+    return svg('svg', {id: 'timeline', width: this.axis.width, height: this.y + 24, role: 'img', 'aria-label': label},
                this.gaps(), this.marks.map((mark, row) => this.mark(mark, row)), rows, this.scale());
   }
 

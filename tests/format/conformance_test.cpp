@@ -34,6 +34,7 @@ TEST(Conformance, Paper) { expect_cases("paper.jsonl", 20); }
 TEST(Conformance, Exact) { expect_cases("exact.jsonl", 300); }
 TEST(Conformance, Keyed) { expect_cases("keyed.jsonl", 30); }
 TEST(Conformance, Causes) { expect_cases("causes.jsonl", 88); }
+TEST(Conformance, Clocks) { expect_cases("clocks.jsonl", 200); }
 
 }  // namespace
 }  // namespace skewmon::internal

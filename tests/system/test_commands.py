@@ -23,6 +23,7 @@ class Examples(ClusterTest):
     def test_each_example_gives_its_verdicts_and_exit_code(self):
         examples = [
             ("request-reply", "request-reply.jsonl", 1, [("close", "inconclusive"), ("late", "false")]),
+            ("round-trip", "round-trip.jsonl", 3, [("slow", "inconclusive")]),
             ("terminals", "terminals.csv", 1, [("account-2", "inconclusive"), ("account-3", "false")]),
             ("failover", "failover.txt", 0, [("", "true")]),
             ("openstack", "openstack.log", 1, [("000000002", "inconclusive"), ("000000003", "false")]),
@@ -109,10 +110,11 @@ class Terminal(ClusterTest):
 
 
 class Demo(ClusterTest):
-    def test_it_shows_three_verdicts_and_leaves_nothing_behind(self):
+    def test_it_shows_its_four_verdicts_and_leaves_nothing_behind(self):
         done = skewmon("demo", "--json", env={"TMPDIR": str(self.folder)})
         verdicts = [line["verdict"] for line in json_lines(done.stdout) if "verdict" in line]
-        self.assertEqual([v for v in verdicts if not v.startswith("possibly")], ["true", "false", "inconclusive"])
+        self.assertEqual([v for v in verdicts if not v.startswith("possibly")],
+                         ["true", "false", "inconclusive", "true"])
         self.assertEqual(list(self.folder.iterdir()), [])
         processes = re.findall(r"process (\d+)", done.stderr)
         self.assertEqual([os.path.exists(f"/proc/{process}") for process in processes], [False] * 3)

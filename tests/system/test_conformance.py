@@ -32,7 +32,7 @@ class Conformance(ClusterTest):
             daemon.kill()
 
     def test_every_daemon_has_the_expected_verdicts(self):
-        for name, step in (("paper", 3), ("exact", 20), ("keyed", 5), ("causes", 11)):
+        for name, step in (("paper", 3), ("exact", 20), ("keyed", 5), ("causes", 11), ("clocks", 17)):
             for line in (ROOT / "tests" / "conformance" / f"{name}.jsonl").read_text().splitlines()[::step]:
                 case = json.loads(line)
                 if case["frontier_ns"] is not None:

@@ -118,7 +118,11 @@ class PageTest(ClusterTest):
         self.assertEqual(self.texts("#detail h2"), ["inconclusive in-time close"])
         self.assertIn("the deadline x > 255ms passes", self.find("#reason").text)
         self.assertRegex(self.find("#detail").text, r"rule \S*skewmon.toml:\d+")
-        self.assertEqual(self.texts("svg .name title"), ["api", "worker", "fails", "undecided"])
+        self.assertEqual(self.texts("#timeline .name title"), ["api", "worker", "fails", "undecided"])
+        self.assertEqual(self.texts("#duration"),
+                         ["The time from request to reply is between 252 ms and 260 ms; the bound is 255 ms."])
+        (least, most), (bound, _) = self.boxes("#range .interval")[0], self.boxes("#range .deadline")[0]
+        self.assertTrue(least < bound < most)
         self.assertEqual(self.texts("#detail tbody tr:last-child td"),
                          ["worker", "reply", "2026-03-01T09:30:01.256Z", "+254 ms", "+258 ms"])
         self.assertRegex(self.texts("#detail li")[0], r"^fails by \+25\d\.000001 ms, starting in idle")
@@ -131,23 +135,23 @@ class PageTest(ClusterTest):
         self.open_episodes()
         self.choose("#property", "<b>no-reply</b>")
         self.assertIn("is taken", self.find("#reason").text)
-        self.assertEqual((len(self.boxes("svg .verdict")), self.boxes("svg .deadline")), (1, []))
+        self.assertEqual((len(self.boxes("#timeline .verdict")), self.boxes("#timeline .deadline")), (1, []))
 
     def test_short_intervals_far_apart_stay_readable(self):
         for within, gap in ((255, "⋯ 252 ms ⋯"), (3_600_000, "⋯ 59 min 59.997 s ⋯")):
             with self.subTest(within):
                 self.open_report([request("k", 0), reply("k", within + 1)], f"{within}ms")
                 self.choose("#kind", "inconclusive")
-                first, second = self.boxes("svg .interval")
+                first, second = self.boxes("#timeline .interval")
                 self.assertGreater(first[1] - first[0], 100)
                 self.assertAlmostEqual(first[1] - first[0], second[1] - second[0], places=2)
                 self.assertLess(first[1], second[0])
-                self.assertTrue(second[0] <= self.boxes("svg .deadline")[0][0] <= second[1])
+                self.assertTrue(second[0] <= self.boxes("#timeline .deadline")[0][0] <= second[1])
                 self.assertIn(gap, self.texts("svg text"))
 
     def test_exact_clocks(self):
         self.open_report([request("k", 0)], skew="0ms")
-        self.assertLess(self.boxes("svg .interval")[0][1], self.boxes("svg .deadline")[0][0])
+        self.assertLess(self.boxes("#timeline .interval")[0][1], self.boxes("#timeline .deadline")[0][0])
 
     def test_caveats(self):
         self.open_report([request("a", 0), request("b", 10), reply("a", 20), request("b", 100)],
