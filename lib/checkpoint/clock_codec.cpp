@@ -77,7 +77,6 @@ void encode(const ClockStanding& standing, stored::ClockStanding& out) {
   out.set_known_from_ns(standing.known_from.ns);
   if (standing.loosened_until) out.set_loosened_until_ns(standing.loosened_until->ns);
   if (standing.lossy_until) out.set_lossy_until_ns(standing.lossy_until->ns);
-  out.set_conditional(standing.is_conditional);
   if (standing.sharpen_at != Moment::never()) out.set_sharpen_at(standing.sharpen_at.ticks);
   if (standing.sharpened != Moment::always()) out.set_sharpened(standing.sharpened.ticks);
 }
@@ -86,7 +85,6 @@ ClockStanding decode(const stored::ClockStanding& stored) {
   return {{stored.known_from_ns()},
           date_if(stored.has_loosened_until_ns(), stored.loosened_until_ns()),
           date_if(stored.has_lossy_until_ns(), stored.lossy_until_ns()),
-          stored.conditional(),
           stored.has_sharpen_at() ? Moment{stored.sharpen_at()} : Moment::never(),
           stored.has_sharpened() ? Moment{stored.sharpened()} : Moment::always()};
 }

@@ -14,11 +14,17 @@ void Estimate::restart(Moment from, uint32_t max_states) {
   if (form_ == Form::kApproximate) approximate_.restart();
 }
 
-void Estimate::carry_on(Moment from) {
+bool Estimate::carry_on(Moment from) {
   set_.set_now(from);
   set_.compact();
-  if (form_ == Form::kExact) return exact_.restrict_to({set_.axis().from(from)});
-  has_open_event() ? approximate_.carry_on() : become_exact();
+  if (form_ != Form::kExact) {
+    has_open_event() ? approximate_.carry_on() : become_exact();
+    return false;
+  }
+  const bool was_tied = set_.window().untie() || set_.has_hidden_clocks();
+  for (State& state : set_.states()) state.hidden.forget_all(state.zone);
+  exact_.restrict_to({set_.axis().from(from)}, was_tied);
+  return was_tied;
 }
 
 void Estimate::leave_approximation() {
@@ -36,14 +42,6 @@ void Estimate::become_exact() {
   form_ = Form::kExact;
   set_.window().clear();
   exact_.restrict_to(std::move(known));
-}
-
-bool Estimate::forget_clocks(Moment from) {
-  set_.compact();
-  if (!set_.window().untie() && !set_.has_hidden_clocks()) return false;
-  for (State& state : set_.states()) state.hidden.forget_all(state.zone);
-  exact_.restrict_to({set_.axis().from(from)});
-  return true;
 }
 
 void Estimate::suspend() {

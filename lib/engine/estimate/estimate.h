@@ -114,12 +114,10 @@ class Estimate {
   // The methods from here on are for the other forms. Call finish() after each that changes the states.
   // The initial location again. Each open event may have happened already, or be still to come.
   void restart(Moment from, uint32_t max_states);
-  // Keeps the configurations that are undecided at `from`, and forgets what became of the others.
-  void carry_on(Moment from);
+  // Keeps the configurations that are undecided at `from`, and forgets what became of the others. It forgets
+  // the hidden clocks too, since the real ones may have been among those others. True when there were any.
+  bool carry_on(Moment from);
   void leave_approximation();
-  // Needs the exact form. Frees the states and the open events from the hidden clocks, which keeps every
-  // configuration from `from` on possible. False, with no change, when there was none.
-  bool forget_clocks(Moment from);
   // Needs the exact form, and is for its present moment.
   [[nodiscard]] Sharpening sharpening(const std::deque<Event>& upcoming, Sharpening::Question question) {
     return {set_, upcoming, question};

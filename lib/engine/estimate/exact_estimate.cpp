@@ -34,8 +34,8 @@ bool ExactEstimate::restart(Moment from, uint32_t max_states) {
   return true;
 }
 
-void ExactEstimate::restrict_to(Guard restriction) {
-  task_ = Restricting{std::move(set().states()), std::move(restriction)};
+void ExactEstimate::restrict_to(Guard restriction, bool waits_anew) {
+  task_ = Restricting{std::move(set().states()), std::move(restriction), waits_anew};
   set().clear();
 }
 
@@ -116,8 +116,15 @@ bool ExactEstimate::proceed(Restricting& task) {
   if (task.next == task.states.size()) return false;
   State& state = task.states[task.next++];
   ++steps_;
-  if (state.zone.constrain(task.restriction) && set().axis().first_moment(state.zone) <= state.limit)
+  if (!state.zone.constrain(task.restriction) || set().axis().first_moment(state.zone) > state.limit)
+    return true;
+  if (!task.waits_anew) {
     insert(state.cut, state.location, state.zone, state.hidden);
+    return true;
+  }
+  state.zone.elapse();
+  for_each_undecided<DenseTime>(property(), state.location, state.zone,
+                                [&](Zone& piece) { keep(state.cut, state.location, piece, state.hidden); });
   return true;
 }
 

@@ -21,8 +21,9 @@ class ExactEstimate : public ZoneEstimate {
   // The initial location at `from`, where each open event may have happened already or be still to come.
   // With too many cuts it returns false, and leaves no state. With no event open it is done at once.
   [[nodiscard]] bool restart(Moment from, uint32_t max_states);
-  // Keeps the part of each state that meets `restriction`, and forgets what became of the rest.
-  void restrict_to(Guard restriction);
+  // Keeps the part of each state that meets `restriction`, and forgets what became of the rest. With
+  // `waits_anew`, time then passes in it, however soon the events to come were due.
+  void restrict_to(Guard restriction, bool waits_anew = false);
   // For an event that the window has just taken.
   void admit(const Event& event, Window::Placement placement);
   // After kTooLarge, the states hold all that can have happened before now, and not all that follows.
@@ -50,6 +51,7 @@ class ExactEstimate : public ZoneEstimate {
   struct Restricting {
     std::vector<State> states;
     Guard restriction;
+    bool waits_anew = false;
     size_t next = 0;
   };
   struct Admitting {

@@ -6,9 +6,7 @@ namespace skewmon::internal {
 
 bool Sharpening::finish(Budget& budget) {
   const Moment now = set_.now();
-  const auto is_answered = [&] {
-    return undecided_until_ > now || !(is_in_doubt() || question_.may_be_empty);
-  };
+  const auto is_answered = [&] { return undecided_until_ > now || !is_in_doubt(); };
   while (!has_entries_ || (next_ > 0 && !is_answered())) {
     if (budget.is_spent()) return false;
     if (next_ == 0) {
@@ -19,6 +17,11 @@ bool Sharpening::finish(Budget& budget) {
     State& state = set_.states()[--next_];
     if (state.is_live(now) && has_entries_) look_for_survivor(state);
     if (state.is_live(now) && !has_entries_ && is_due(state.entries)) sharpen_entries(state);
+    budget.spend(1 + std::exchange(work_, 0));
+  }
+  while (question_.closes_round && narrowed_ < set_.states().size()) {
+    if (budget.is_spent()) return false;
+    if (State& state = set_.states()[narrowed_++]; state.is_live(now)) narrow(state);
     budget.spend(1 + std::exchange(work_, 0));
   }
   set_.refresh_outlook();
@@ -83,13 +86,22 @@ void Sharpening::look_for_survivor(const State& state) {
   const std::optional<Guard>& rest = condition(state.cut, state.hidden);
   Zone zone = state.zone;
   if (!rest || !zone.constrain(*rest)) return;
-  reaches_now_ |= set_.axis().end(zone) >= set_.now();
   // A cut at a date takes the events of that date too, so those that are left come strictly later.
   for (const Constraint& bound : *rest) {
     if (bound.right == 0 && !zone.constrain(Constraint{bound.left, 0, Bound::below(bound.bound.value())}))
       return;
   }
   undecided_until_ = std::max(undecided_until_, std::min(set_.axis().end(zone), state.limit));
+}
+
+void Sharpening::narrow(State& state) {
+  work_ += cost_of_step(set_.property());
+  const std::optional<Guard>& rest = condition(state.cut, state.hidden);
+  if (Zone zone = state.zone; rest && zone.constrain(*rest)) {
+    state.zone = std::move(zone);
+  } else {
+    state.limit = Moment::always();
+  }
 }
 
 const std::optional<Guard>& Sharpening::condition(const Cut& cut, const HiddenClocks& hidden) {

@@ -18,7 +18,7 @@ class Sharpening {
   struct Question {
     bool some_hold = false;  // already, as is the next, so its entries do not matter
     bool some_fail = false;
-    bool may_be_empty = false;
+    bool closes_round = false;  // the states then lose what the known events rule out
   };
 
   // For the set's present moment. The set must be exact, and neither it nor `upcoming` may change meanwhile.
@@ -30,8 +30,6 @@ class Sharpening {
 
   // Some configuration is undecided before this moment. Never, while none is decided.
   [[nodiscard]] Moment undecided_until() const { return is_in_doubt() ? undecided_until_ : Moment::never(); }
-  // With `may_be_empty`: the known events have ruled out every configuration that was undecided.
-  [[nodiscard]] bool is_refuted() const { return question_.may_be_empty && !reaches_now_; }
 
  private:
   [[nodiscard]] bool is_in_doubt() const { return question_.some_hold || question_.some_fail; }
@@ -41,6 +39,7 @@ class Sharpening {
   void note_entries(Entries& entries, Zone zone, const Cut& cut, const HiddenClocks& hidden,
                     LocationId location, Failure failure);
   void look_for_survivor(const State& state);
+  void narrow(State& state);
   const std::optional<Guard>& condition(const Cut& cut, const HiddenClocks& hidden);
 
   StateSet& set_;
@@ -50,7 +49,7 @@ class Sharpening {
   bool has_entries_ = false;
   std::optional<Failure> failure_;
   Moment undecided_until_ = Moment::always();
-  bool reaches_now_ = false;
+  size_t narrowed_ = 0;      // states, so far
   size_t depth_ = SIZE_MAX;  // so many of the events to come count
   std::map<std::tuple<size_t, Cut, std::vector<HiddenClocks::Anchor>>, std::optional<Guard>> conditions_;
   uint64_t work_ = 0;

@@ -11,9 +11,9 @@ constexpr size_t kMostEventsSearched = 256;
 
 // The least value of one part of the leeway with which the events have a timing.
 std::optional<Duration> least_fitting(const Property& property, std::span<const Event* const> events,
-                                      Duration EventGraph::Leeway::*part) {
+                                      Instant not_before, Duration EventGraph::Leeway::*part) {
   const auto fits = [&](Duration value) {
-    EventGraph::Leeway leeway;
+    EventGraph::Leeway leeway{.not_before = not_before};
     leeway.*part = value;
     return EventGraph(property, events, events.back()->stamp, leeway).contradiction().empty();
   };
@@ -29,14 +29,15 @@ std::optional<Duration> least_fitting(const Property& property, std::span<const 
 
 }  // namespace
 
-Contradiction prove_contradiction(const Property& property, std::vector<const Event*> events) {
+Contradiction prove_contradiction(const Property& property, std::vector<const Event*> events,
+                                  Instant not_before) {
   const Event& last = *events.back();
   if (events.size() > kMostEventsSearched) events.erase(events.begin(), events.end() - kMostEventsSearched);
   std::erase_if(events, [&](const Event* event) {
     return !event->reading || last.stamp - event->stamp > kLongestDuration;
   });
   const std::vector<DateGraph::Node> cycle =
-      EventGraph(property, events, last.stamp, EventGraph::Leeway{}).contradiction();
+      EventGraph(property, events, last.stamp, EventGraph::Leeway{.not_before = not_before}).contradiction();
   std::vector<const Event*> proof;
   for (size_t index = 0; index < events.size(); ++index) {
     if (std::find(cycle.begin(), cycle.end(), EventGraph::node_of(index)) != cycle.end())
@@ -46,8 +47,8 @@ Contradiction prove_contradiction(const Property& property, std::vector<const Ev
   if (proof.empty()) {
     proof.push_back(&last);
   } else {
-    contradiction.least_jitter = least_fitting(property, proof, &EventGraph::Leeway::jitter);
-    contradiction.least_skew = least_fitting(property, proof, &EventGraph::Leeway::skew);
+    contradiction.least_jitter = least_fitting(property, proof, not_before, &EventGraph::Leeway::jitter);
+    contradiction.least_skew = least_fitting(property, proof, not_before, &EventGraph::Leeway::skew);
   }
   for (const Event* event : proof) {
     contradiction.events.push_back({property.letters()[event->letter].action, event->stamp,

@@ -12,7 +12,8 @@ EventGraph::EventGraph(const Property& property, std::span<const Event* const> e
     const Event& event = *events[index];
     const Node own = node_of(index);
     if (leeway) {
-      confine(own, std::min(event.reading->own_earliest, event.stamp - leeway->skew),
+      confine(own,
+              std::min(event.reading->own_earliest, std::max(event.stamp - leeway->skew, leeway->not_before)),
               std::max(event.latest, event.stamp + leeway->skew));
     } else {
       confine(own, event.earliest, event.latest);

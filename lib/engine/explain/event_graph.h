@@ -14,6 +14,7 @@ class EventGraph : public DateGraph {
   struct Leeway {
     Duration jitter;
     Duration skew;
+    Instant not_before{INT64_MIN};  // no skew takes an event before this
   };
 
   // Each event comes after those that must precede it. With a leeway, events need readings, and keep to their

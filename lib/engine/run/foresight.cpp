@@ -78,11 +78,8 @@ ClockKnowledge::Lesson Foresight::learn_next() {
   return lesson;
 }
 
-void Foresight::take_returning(bool after_rest) {
-  if (after_rest) {
-    pairing_->clear();
-    knowledge_.forget();
-  }
+void Foresight::take_returning(bool is_untied) {
+  if (is_untied) knowledge_.forget();
   sequence_next();
 }
 

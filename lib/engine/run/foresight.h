@@ -51,10 +51,10 @@ class Foresight {
   // When sort_next() or a step may be able to go on, with no further arrival.
   [[nodiscard]] Moment next_wake() const;
 
-  // One for each errand but kWait. With `after_rest`, nothing is remembered of the events before.
+  // One for each errand but kWait. With `is_untied`, no drift holds with the events before.
   ClockKnowledge::Lesson learn_next();
   void drop_admitted() { held_.upcoming.pop_front(); }
-  void take_returning(bool after_rest);
+  void take_returning(bool is_untied);
 
   [[nodiscard]] size_t size() const {
     return held_.arrived.size() + sequencer_.held() + pairing_->held() + held_.paired.size() +

@@ -58,7 +58,7 @@ inline void Run::reset(Instant date) {
 void Run::start_zones(Instant date) {
   parts_.estimate.start(date);
   parts_.history.restart(date);
-  parts_.clocks.forget(date);
+  parts_.clocks.known_from = date;
 }
 
 bool Run::become_plain(const Event& event, const RunContext& context) {
@@ -266,20 +266,21 @@ bool Run::proceed_sharply(RunContext& context) {
   return true;
 }
 
-// The key is at rest when the arrival is due if its run has expired or been decided by then.
+// The key is at rest when the arrival is due if its run has expired or been decided by then. But the arrival
+// can still sharpen that decision, and the round after it forgets the clocks in any case.
 void Run::take_returning(Instant due) {
   parts_.estimate.refresh_outlook();
-  const bool after_rest = !parts_.is_permanent &&
-                          std::min(rest_moment(), parts_.estimate.outlook().undecided_end) < Moment::at(due);
-  parts_.foresight->take_returning(after_rest);
+  const bool has_expired = rest_moment() < Moment::at(due);
+  if (has_expired || (!parts_.is_permanent && parts_.estimate.outlook().undecided_end < Moment::at(due)))
+    parts_.pairing.clear();
+  parts_.foresight->take_returning(has_expired);
 }
 
 void Run::learn(Instant date, RunContext& context) {
   context.budget.spend(kCostOfLearning);
   const ClockKnowledge::Lesson lesson = parts_.foresight->learn_next();
   const std::deque<Event>& upcoming = parts_.foresight->upcoming();
-  if (!is_suspended() && parts_.foresight->has_ties() &&
-      (!parts_.rounds.is_pending() || parts_.clocks.is_conditional))
+  if (!is_suspended() && parts_.foresight->has_ties() && !parts_.rounds.is_pending())
     parts_.clocks.sharpen_by(Moment::at(date));
   if (lesson.is_lossy) parts_.clocks.note_loss(upcoming.back().latest);
   if (!lesson.contradicts) return;
@@ -289,7 +290,7 @@ void Run::learn(Instant date, RunContext& context) {
   for (const Event& event : parts_.history.events()) known.push_back(&event);
   for (const Event& event : upcoming) known.push_back(&event);
   known.back() = &*lesson.contradicts;
-  context.contradictions.push_back(prove_contradiction(*property_, std::move(known)));
+  context.contradictions.push_back(prove_contradiction(*property_, std::move(known), context.not_before));
   context.contradictions.back().number = context.contradiction_count;
   context.budget.spend(kCostOfContradiction);
 }
@@ -354,7 +355,7 @@ void Run::judge(Moment moment, RunContext& context) {
   if (!parts_.deferred.empty()) return admit_deferred(moment, true);
   if (parts_.foresight) {
     moment = std::max(moment, parts_.clocks.sharpened);
-    if (!sharpen(moment, context)) return;
+    if (!sharpen(moment)) return;
   }
 
   const auto largest_skew = [&] { return context.largest_skew(moment.instant()); };
@@ -368,8 +369,8 @@ void Run::judge(Moment moment, RunContext& context) {
   if (ruling.sequel != Rounds::Sequel::kNothing) parts_.clocks.sharpen_at = Moment::never();
   switch (ruling.sequel) {
     case Rounds::Sequel::kCarryOn:
-      parts_.clocks.is_conditional = property_->is_sharp();
-      return estimate.carry_on(moment);
+      round_is_new_ = estimate.carry_on(moment);
+      return;
     case Rounds::Sequel::kRestart:
       return restart_estimate(context);
     case Rounds::Sequel::kSuspend:
@@ -379,26 +380,17 @@ void Run::judge(Moment moment, RunContext& context) {
   }
 }
 
-bool Run::sharpen(Moment moment, const RunContext& context) {
+bool Run::sharpen(Moment moment) {
   Estimate& estimate = parts_.estimate;
   ClockStanding& clocks = parts_.clocks;
   const Round& round = parts_.rounds.current();
   clocks.sharpen_at = Moment::never();
   clocks.sharpened = moment;
   if (const std::unique_ptr<Sharpening> done = std::move(sharpening_)) {
-    if (done->is_refuted()) {
-      // An empty set gives no verdict, so the round goes on as if its clocks were new.
-      round_is_new_ = estimate.forget_clocks(Moment::before(moment.instant()));
-      clocks.sharpen_at = moment;
-      if (round_is_new_) return false;
-      parts_.rounds.start(moment);
-      restart_estimate(context);
-      return false;
-    }
     clocks.sharpen_at = done->undecided_until();
   } else if (estimate.form() == Estimate::Form::kExact && parts_.foresight->has_ties()) {
     estimate.move_to(std::max(moment, estimate.now()));
-    const Sharpening::Question question{round.some_hold, round.failure.has_value(), clocks.is_conditional};
+    const Sharpening::Question question{round.some_hold, round.failure.has_value(), round.due <= moment};
     sharpening_ = std::make_unique<Sharpening>(estimate.sharpening(parts_.foresight->upcoming(), question));
     return false;
   }
@@ -407,7 +399,7 @@ bool Run::sharpen(Moment moment, const RunContext& context) {
 
 void Run::restart_estimate(const RunContext& context) {
   const Moment from = parts_.rounds.current().start;
-  parts_.clocks.forget(from.instant());
+  parts_.clocks.known_from = from.instant();
   parts_.estimate.restart(from, context.max_states);
   round_is_new_ = parts_.estimate.set().window().lane_count() > 0;
   if (!round_is_new_) parts_.history.restart(from.instant());

@@ -25,6 +25,7 @@ struct RunContext {
   Budget budget = Budget::unlimited();
   std::vector<Verdict> verdicts;  // without property and key, which a run does not know
   uint64_t free_effects = 0;
+  Instant not_before{INT64_MIN};              // no event happened before this date
   uint64_t contradiction_count = 0;           // of the property, so far
   std::vector<Contradiction> contradictions;  // those worth telling; as `verdicts`
 };
@@ -153,7 +154,7 @@ class Run {
   void take_returning(Instant due);
   // These two return false when they have only prepared for it, and must be called again.
   bool try_to_admit(const Event& event, const RunContext& context);
-  bool sharpen(Moment moment, const RunContext& context);
+  bool sharpen(Moment moment);
   void admit(const Event& event, bool is_alone);
   void prepare_for(const Event& event);
   void judge(Moment moment, RunContext& context);

@@ -178,6 +178,7 @@ bool Sweep::sweep(Instant frontier, std::vector<Verdict>& verdicts, size_t most)
   std::sort(heads_.begin(), heads_.end());
   const Instant origin = *state_.origin;
   const Instant not_before = state_.beginning == Beginning::kClean ? origin : Instant{INT64_MIN};
+  context_.not_before = not_before;
   const Duration lookahead = lookahead_;
   while (!heads_.empty() && heads_.front().first <= frontier + lookahead) {
     const size_t index = heads_.front().second;
