@@ -45,7 +45,7 @@ void RunDecoder::read(const stored::Run& stored, std::span<const States> leading
   if (!stored.has_estimate() && property_.is_sharp()) return read_proven(stored, run);
   if (!stored.has_estimate()) return run.replay(read(stored.episode()), stored.permanent(), context);
   if (stored.has_foresight() && !property_.is_sharp()) throw DamagedState();
-  Run::Parts& parts = run.parts();
+  RunParts& parts = run.parts();
   parts.is_permanent = stored.permanent();
   read(stored.estimate(), leading, parts.estimate);
   parts.rounds.restore(read(stored.round()));

@@ -14,7 +14,7 @@ RunEncoder::RunEncoder(const Property& property)
       used_locations_(property.machine().location_count()) {}
 
 void RunEncoder::write(const Run& run, size_t first_state, stored::Run& out) {
-  const Run::Parts& parts = run.parts();
+  const RunParts& parts = run.parts();
   out.set_permanent(parts.is_permanent);
   if (parts.estimate.form() == Estimate::Form::kPlain) {
     for (const PlainEstimate::Step& step : parts.estimate.episode()) write(step.event(), *out.add_episode());

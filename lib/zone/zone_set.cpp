@@ -3,22 +3,6 @@
 #include <algorithm>
 
 namespace skewmon::internal {
-namespace {
-
-// True when `hull` holds nothing but `a` and `b`: whatever breaks a bound of `a` lies in `b`.
-bool is_union(const Zone& hull, const Zone& a, const Zone& b) {
-  for (ClockId left = 0; left < a.size(); ++left) {
-    for (ClockId right = 0; right < a.size(); ++right) {
-      const Constraint of_a{left, right, a.bound(left, right)};
-      if (hull.implies(of_a)) continue;
-      Zone outside = hull;
-      if (outside.constrain(of_a.negated()) && !b.includes(outside)) return false;
-    }
-  }
-  return true;
-}
-
-}  // namespace
 
 bool ZoneSet::covers(const Zone& zone) const {
   if (std::any_of(begin(), end(), [&](const Zone& member) { return member.includes(zone); })) return true;
@@ -65,19 +49,15 @@ void ZoneSet::merge() {
   std::vector<Zone> waiting = std::move(zones_);
   zones_.clear();
   while (!waiting.empty()) {
-    const Zone zone = std::move(waiting.back());
+    Zone zone = std::move(waiting.back());
     waiting.pop_back();
-    Zone hull = zone;
-    const auto partner = std::find_if(zones_.begin(), zones_.end(), [&](const Zone& member) {
-      hull = zone;
-      hull.enclose(member);
-      return is_union(hull, zone, member);
-    });
+    const auto partner =
+        std::find_if(zones_.begin(), zones_.end(), [&](const Zone& member) { return zone.unite(member); });
     if (partner == zones_.end()) {
       zones_.push_back(zone);
     } else {
       zones_.erase(partner);
-      waiting.push_back(hull);
+      waiting.push_back(zone);
     }
   }
 }

@@ -14,17 +14,19 @@ void Estimate::restart(Moment from, uint32_t max_states) {
   if (form_ == Form::kApproximate) approximate_.restart();
 }
 
-bool Estimate::carry_on(Moment from) {
+bool Estimate::carry_on(Moment from, bool keeps_clocks) {
   set_.set_now(from);
   set_.compact();
   if (form_ != Form::kExact) {
     has_open_event() ? approximate_.carry_on() : become_exact();
     return false;
   }
-  const bool was_tied = set_.window().untie() || set_.has_hidden_clocks();
-  for (State& state : set_.states()) state.hidden.forget_all(state.zone);
-  exact_.restrict_to({set_.axis().from(from)}, was_tied);
-  return was_tied;
+  const bool forgets = !keeps_clocks && (set_.window().untie() || set_.has_hidden_clocks());
+  if (forgets) {
+    for (State& state : set_.states()) state.hidden.forget_all(state.zone);
+  }
+  exact_.restrict_to({set_.axis().from(from)}, forgets || keeps_clocks);
+  return forgets;
 }
 
 void Estimate::leave_approximation() {

@@ -114,13 +114,15 @@ class Estimate {
   // The methods from here on are for the other forms. Call finish() after each that changes the states.
   // The initial location again. Each open event may have happened already, or be still to come.
   void restart(Moment from, uint32_t max_states);
-  // Keeps the configurations that are undecided at `from`, and forgets what became of the others. It forgets
-  // the hidden clocks too, since the real ones may have been among those others. True when there were any.
-  bool carry_on(Moment from);
+  // Keeps the configurations that are undecided at `from`, and forgets what became of the others. Without
+  // `keeps_clocks` it forgets the hidden clocks too, since the real ones may have been among those others,
+  // and returns true when there were any.
+  bool carry_on(Moment from, bool keeps_clocks);
   void leave_approximation();
   // Needs the exact form, and is for its present moment.
-  [[nodiscard]] Sharpening sharpening(const std::deque<Event>& upcoming, Sharpening::Question question) {
-    return {set_, upcoming, question};
+  [[nodiscard]] Sharpening sharpening(std::span<const Event> past, const std::deque<Event>& upcoming,
+                                      Sharpening::Question question) {
+    return {set_, past, upcoming, question};
   }
   // Drops all states. Events admitted until restart() only wait in the window.
   void suspend();

@@ -22,9 +22,7 @@ bool ExactEstimate::restart(Moment from, uint32_t max_states) {
   const bool has_cuts = window().has_cuts(from);
   if (window().closes() < from || (!has_cuts && window().next_closing(from) == Moment::never()))
     window().clear();
-  uint64_t cuts = 1;
-  for (size_t lane = 0; lane < window().lane_count() && cuts <= UINT32_MAX; ++lane)
-    cuts *= window().slots(lane).size() + 1;
+  const uint64_t cuts = window().cut_count();
   if (window().lane_count() > 0 && has_cuts && cuts <= max_states) {
     task_ = Seeding{0, cuts};
     return true;
@@ -94,21 +92,8 @@ bool ExactEstimate::is_generation_too_large(uint32_t max_states) const {
 
 bool ExactEstimate::proceed(Seeding& task) {
   if (task.next == task.count) return false;
-  Cut cut{};
-  uint64_t digits = task.next++;
-  for (size_t lane = 0; lane < window().lane_count(); ++lane) {
-    const size_t choices = window().slots(lane).size() + 1;
-    cut[lane] = window().first(lane) + static_cast<uint32_t>(digits % choices);
-    digits /= choices;
-  }
   ++steps_;
-  for (size_t lane = 0; lane < window().lane_count(); ++lane) {
-    const auto taken = window().slots(lane).begin();
-    if (!std::all_of(taken, taken + (cut[lane] - window().first(lane)),
-                     [&](const Window::Slot& slot) { return Window::meets_needs(cut, slot); }))
-      return true;
-  }
-  seed(cut);
+  if (const std::optional<Cut> cut = window().cut_numbered(task.next++)) seed(*cut);
   return true;
 }
 

@@ -1,12 +1,20 @@
 #include "engine/estimate/sharpening.h"
 
+#include "engine/estimate/coverage.h"
 #include "engine/estimate/successor.h"
 
 namespace skewmon::internal {
 
 bool Sharpening::finish(Budget& budget) {
+  if (!answer(budget) || (question_.closes_round && !close_round(budget))) return false;
+  set_.refresh_outlook();
+  if (failure_) set_.outlook().entries.failure = *failure_;
+  if (!is_answered()) set_.outlook().undecided_end = undecided_until_ = set_.now();
+  return true;
+}
+
+bool Sharpening::answer(Budget& budget) {
   const Moment now = set_.now();
-  const auto is_answered = [&] { return undecided_until_ > now || !is_in_doubt(); };
   while (!has_entries_ || (next_ > 0 && !is_answered())) {
     if (budget.is_spent()) return false;
     if (next_ == 0) {
@@ -19,14 +27,26 @@ bool Sharpening::finish(Budget& budget) {
     if (state.is_live(now) && !has_entries_ && is_due(state.entries)) sharpen_entries(state);
     budget.spend(1 + std::exchange(work_, 0));
   }
-  while (question_.closes_round && narrowed_ < set_.states().size()) {
+  return true;
+}
+
+bool Sharpening::close_round(Budget& budget) {
+  // With more, the clocks are forgotten unseen.
+  constexpr uint64_t kMostCuts = 4096;
+  for (; narrowed_ < set_.states().size(); budget.spend(1 + std::exchange(work_, 0))) {
     if (budget.is_spent()) return false;
-    if (State& state = set_.states()[narrowed_++]; state.is_live(now)) narrow(state);
-    budget.spend(1 + std::exchange(work_, 0));
+    if (State& state = set_.states()[narrowed_++]; state.is_live(set_.now())) narrow(state);
   }
-  set_.refresh_outlook();
-  if (failure_) set_.outlook().entries.failure = *failure_;
-  if (!is_answered()) set_.outlook().undecided_end = undecided_until_ = now;
+  if (covered_ == 0) set_.compact();
+  const uint64_t cuts = set_.window().cut_count();
+  for (; covered_ < cuts && cuts <= kMostCuts; ++covered_) {
+    if (budget.is_spent()) return false;
+    const std::optional<Cut> cut = set_.window().cut_numbered(covered_);
+    const bool is_covered = !cut || covers_all_clocks(set_, *cut, past_, to_come(*cut), work_);
+    budget.spend(1 + std::exchange(work_, 0));
+    if (!is_covered) break;
+  }
+  spares_the_clocks_ = covered_ == cuts;
   return true;
 }
 
@@ -104,13 +124,17 @@ void Sharpening::narrow(State& state) {
   }
 }
 
-const std::optional<Guard>& Sharpening::condition(const Cut& cut, const HiddenClocks& hidden) {
-  const auto [known, is_new] = conditions_.try_emplace({depth_, cut, hidden.anchors()});
-  if (!is_new) return known->second;
+std::vector<const Event*> Sharpening::to_come(const Cut& cut) const {
   std::vector<const Event*> events = set_.window().remaining(cut, depth_);
   for (auto event = upcoming_.begin(); event != upcoming_.end() && events.size() < depth_; ++event)
     events.push_back(&*event);
-  known->second = remainder_condition(set_.property(), set_.axis(), hidden, events, work_);
+  return events;
+}
+
+const std::optional<Guard>& Sharpening::condition(const Cut& cut, const HiddenClocks& hidden) {
+  const auto [known, is_new] = conditions_.try_emplace({depth_, cut, hidden.anchors()});
+  if (!is_new) return known->second;
+  known->second = remainder_condition(set_.property(), set_.axis(), hidden, to_come(cut), work_);
   return known->second;
 }
 

@@ -31,6 +31,28 @@ bool Window::meets_needs(const Cut& cut, const Slot& slot) {
   });
 }
 
+uint64_t Window::cut_count() const {
+  uint64_t cuts = 1;
+  for (size_t lane = 0; lane < lane_count_ && cuts <= UINT32_MAX; ++lane) cuts *= slots(lane).size() + 1;
+  return cuts;
+}
+
+std::optional<Cut> Window::cut_numbered(uint64_t number) const {
+  Cut cut{};
+  for (size_t lane = 0; lane < lane_count_; ++lane) {
+    const size_t choices = slots(lane).size() + 1;
+    cut[lane] = first(lane) + static_cast<uint32_t>(number % choices);
+    number /= choices;
+  }
+  for (size_t lane = 0; lane < lane_count_; ++lane) {
+    const auto taken = slots(lane).begin();
+    if (!std::all_of(taken, taken + (cut[lane] - first(lane)),
+                     [&](const Slot& slot) { return meets_needs(cut, slot); }))
+      return std::nullopt;
+  }
+  return cut;
+}
+
 std::vector<const Event*> Window::remaining(Cut cut, size_t most) const {
   for (std::vector<const Event*> events;;) {
     const Slot* first = nullptr;

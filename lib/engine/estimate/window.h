@@ -66,6 +66,10 @@ class Window {
   // The last moment at which no further event has to have happened.
   [[nodiscard]] Moment limit(const Cut& cut) const;
   [[nodiscard]] static bool meets_needs(const Cut& cut, const Slot& slot);
+  // Cuts have numbers below this, or else it is above UINT32_MAX.
+  [[nodiscard]] uint64_t cut_count() const;
+  // Empty for one that takes an event without those that must precede it.
+  [[nodiscard]] std::optional<Cut> cut_numbered(uint64_t number) const;
   // The events that the cut has not taken, as add() could take them: the first `most`.
   [[nodiscard]] std::vector<const Event*> remaining(Cut cut, size_t most = SIZE_MAX) const;
 

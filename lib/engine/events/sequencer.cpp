@@ -16,7 +16,8 @@ void Sequencer::take(Arrival arrival) {
   const LetterInfo& info = property_->letters()[arrival.letter];
   Event event{arrival.earliest, arrival.latest, arrival.stamp, arrival.letter, ++held_.serials};
   Reading reading{info.clock.tie, std::move(arrival.instance), arrival.era, arrival.earliest};
-  if (info.clock.pool || !info.clock.tie.ordered)
+  // An event keeps its instance when its host is no pool any more.
+  if (info.clock.pool || !info.clock.tie.ordered || !reading.instance.empty())
     reading.lane = kFirstGivenLane + static_cast<LaneKey>(event.serial % kFirstGivenLane);
   const bool is_alone = has_own_clock(info, reading.instance);
   if (is_alone || arrival.era == kNoEra) reading.tie.drift.reset();

@@ -21,6 +21,12 @@ TimingFront::TimingFront(const Property& property, const HiddenClocks& hidden, I
   }
 }
 
+TimingFront TimingFront::of_the_past(const Property& property, Instant base) {
+  TimingFront front(property, {}, base);
+  front.is_past_ = true;
+  return front;
+}
+
 template <typename Predicate>
 void TimingFront::drop_dates(Predicate is_needless) {
   for (size_t index = held_.dates.size(); index-- > 0;) {
@@ -37,8 +43,11 @@ bool TimingFront::add(const Event& event) {
   zone = zone.with_clock(own);
   if (!zone.constrain(Constraint{own, 0, Bound::at_most((event.stamp - event.earliest).ns)}) ||
       !zone.constrain(Constraint{0, own, Bound::at_most((event.latest - event.stamp).ns)}) ||
-      !follow(event, own) || !held_.hidden.take(zone, event, own, event.stamp) ||
-      (pinned_ > 0 && !zone.constrain(Constraint{own, kPresent, Bound::at_most((event.stamp - base_).ns)})))
+      !follow(event, own) || !held_.hidden.take(zone, event, own, event.stamp))
+    return false;
+  const int64_t stamp = (event.stamp - base_).ns;
+  if (pinned_ > 0 && !zone.constrain(is_past_ ? Constraint{kPresent, own, Bound::at_most(-stamp)}
+                                              : Constraint{own, kPresent, Bound::at_most(stamp)}))
     return false;
   held_.dates.push_back({event.serial, event.letter, event.reading->lane, event.stamp, event.latest,
                          property_->letters()[event.letter].cause_in,
@@ -80,6 +89,19 @@ Guard TimingFront::condition(ClockId date_clock) const {
     }
   }
   return guard;
+}
+
+Zone TimingFront::reached() const {
+  Zone zone = held_.zone;
+  for (size_t date = held_.dates.size(); date-- > 0;) zone = zone.without_clock(clock_of(date));
+  // A state counts from its present, and has the base as its date.
+  const auto swapped = [](ClockId clock) { return clock > kPresent ? clock : kPresent - clock; };
+  Zone in_state = zone;
+  for (ClockId left = 0; left < zone.size(); ++left) {
+    for (ClockId right = 0; right < zone.size(); ++right)
+      in_state.cells()[left * zone.size() + right] = zone.bound(swapped(left), swapped(right));
+  }
+  return in_state;
 }
 
 std::optional<Instant> TimingFront::latest() const {

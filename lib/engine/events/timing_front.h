@@ -29,12 +29,17 @@ class TimingFront {
   explicit TimingFront(const Property& property) : property_(&property) {}
   // For the events that are left to a state with these hidden clocks, which count from `base`.
   TimingFront(const Property& property, const HiddenClocks& hidden, Instant base);
+  // For the events that a state has taken.
+  static TimingFront of_the_past(const Property& property, Instant base);
 
   // Events come in the order of `earliest`, each after those that precede it. After false there is no timing,
   // and the front may only be assigned to or destroyed.
   [[nodiscard]] bool add(const Event& event);
   // Needs the second constructor. What the state's clocks must obey for the events added to be still to come.
   [[nodiscard]] Guard condition(ClockId date_clock) const;
+  // Needs of_the_past(). The values that the date and the hidden clocks can have once the events have
+  // happened.
+  [[nodiscard]] Zone reached() const;
 
   [[nodiscard]] ClockId size() const { return held_.zone.size(); }
   // Every event that can still precede another is over by then.
@@ -57,6 +62,7 @@ class TimingFront {
   const Property* property_;
   ClockId pinned_ = 0;
   Instant base_;
+  bool is_past_ = false;
   Contents held_;
 };
 

@@ -14,6 +14,7 @@ struct Finding {
   std::optional<Failure> failure;  // set when some timing fails
   bool some_hold = false;
   bool approximate = false;
+  ClockBasis clocks;
 };
 
 }  // namespace skewmon::internal

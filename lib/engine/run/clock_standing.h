@@ -19,11 +19,11 @@ struct ClockStanding {
   void note_loosening(Instant until) { loosened_until = std::max(loosened_until, std::optional(until)); }
   void note_loss(Instant until) { lossy_until = std::max(lossy_until, std::optional(until)); }
 
-  void mark(Verdict& verdict, const Property& property) const {
+  // Of a verdict whose run was last in its initial location at `since`.
+  [[nodiscard]] ClockBasis basis(Instant since, const Property& property) const {
     const std::optional<Duration> memory = property.clock_memory();
-    verdict.clocks = {memory ? std::max(known_from, verdict.since - *memory) : known_from, loosened_until,
-                      lossy_until};
-    if (memory == Duration{}) verdict.clocks.known_from.reset();
+    if (memory == Duration{}) return {std::nullopt, loosened_until, lossy_until};
+    return {memory ? std::max(known_from, since - *memory) : known_from, loosened_until, lossy_until};
   }
 
   void pack(ByteWriter& out, Instant reference) const {

@@ -1,0 +1,57 @@
+#include "engine/estimate/coverage.h"
+
+#include <algorithm>
+
+#include "engine/estimate/remainder.h"
+#include "engine/events/clock_knowledge.h"
+#include "zone/zone_set.h"
+
+namespace skewmon::internal {
+namespace {
+
+constexpr ClockId kDateAlone = 1;
+
+// Keeps the date and the hidden clocks, and moves those up, as a ZoneSet needs clocks that are not negative.
+Zone lifted(Zone zone, ClockId date) {
+  while (date > kDateAlone) zone = zone.without_clock(--date);
+  for (ClockId hidden = kDateAlone + 1; hidden < zone.size(); ++hidden)
+    zone.shift(hidden, 4 * kLongestDuration.ns);
+  return zone;
+}
+
+}  // namespace
+
+bool covers_all_clocks(const StateSet& set, const Cut& cut, std::span<const Event> past,
+                       std::span<const Event* const> to_come, uint64_t& work) {
+  const DateAxis axis{kDateAlone, set.axis().base};
+  TimingFront front = TimingFront::of_the_past(set.property(), axis.base);
+  for (const Event& event : past) {
+    const auto is_it = [&](const Event* other) { return other->serial == event.serial; };
+    if (axis.base - event.stamp > kLongestDuration || std::any_of(to_come.begin(), to_come.end(), is_it))
+      continue;
+    work += 16 + to_come.size() + front.size() * front.size();
+    if (front.size() > ClockKnowledge::kLargestFront) return false;
+    if (!front.add(event)) return true;
+  }
+  const HiddenClocks& hidden = front.contents().hidden;
+  const std::optional<Guard> rest = remainder_condition(set.property(), axis, hidden, to_come, work);
+  Zone all = front.reached();
+  const Constraint not_later{kDateAlone, 0,
+                             Bound::from_raw(set.now().ticks + 1 - Moment::at(axis.base).ticks)};
+  if (!rest || !all.constrain(*rest) || !all.constrain(axis.from(set.now())) || !all.constrain(not_later))
+    return true;
+
+  ZoneSet kept;
+  for (const State& state : set.states()) {
+    if (state.cut == cut && state.is_live(set.now()) && state.hidden == hidden)
+      kept.add(lifted(state.zone, set.axis().clock));
+  }
+  work += set.states().size() + kept.size() * all.size() * all.size() * all.size();
+  try {
+    return kept.covers(lifted(all, kDateAlone));
+  } catch (const std::length_error&) {
+    return false;
+  }
+}
+
+}  // namespace skewmon::internal
