@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "engine/estimate/remainder.h"
 #include "engine/events/clock_knowledge.h"
 #include "zone/zone_set.h"
 
@@ -22,8 +21,10 @@ Zone lifted(Zone zone, ClockId date) {
 }  // namespace
 
 bool covers_all_clocks(const StateSet& set, const Cut& cut, std::span<const Event> past,
-                       std::span<const Event* const> to_come, uint64_t& work) {
-  const DateAxis axis{kDateAlone, set.axis().base};
+                       absl::FunctionRef<std::optional<Guard>(const HiddenClocks&)> remainder,
+                       uint64_t& work) {
+  const DateAxis& axis = set.axis();
+  const std::vector<const Event*> to_come = set.window().remaining(cut);
   TimingFront front = TimingFront::of_the_past(set.property(), axis.base);
   for (const Event& event : past) {
     const auto is_it = [&](const Event* other) { return other->serial == event.serial; };
@@ -34,9 +35,10 @@ bool covers_all_clocks(const StateSet& set, const Cut& cut, std::span<const Even
     if (!front.add(event)) return true;
   }
   const HiddenClocks& hidden = front.contents().hidden;
-  const std::optional<Guard> rest = remainder_condition(set.property(), axis, hidden, to_come, work);
+  const std::optional<Guard> rest = remainder(hidden);
   Zone all = front.reached();
-  const Constraint not_later{kDateAlone, 0,
+  for (ClockId clock = 1; clock < axis.clock; ++clock) all = all.with_clock(clock);
+  const Constraint not_later{axis.clock, 0,
                              Bound::from_raw(set.now().ticks + 1 - Moment::at(axis.base).ticks)};
   if (!rest || !all.constrain(*rest) || !all.constrain(axis.from(set.now())) || !all.constrain(not_later))
     return true;
@@ -44,11 +46,11 @@ bool covers_all_clocks(const StateSet& set, const Cut& cut, std::span<const Even
   ZoneSet kept;
   for (const State& state : set.states()) {
     if (state.cut == cut && state.is_live(set.now()) && state.hidden == hidden)
-      kept.add(lifted(state.zone, set.axis().clock));
+      kept.add(lifted(state.zone, axis.clock));
   }
   work += set.states().size() + kept.size() * all.size() * all.size() * all.size();
   try {
-    return kept.covers(lifted(all, kDateAlone));
+    return kept.covers(lifted(all, axis.clock));
   } catch (const std::length_error&) {
     return false;
   }

@@ -10,9 +10,10 @@
 namespace skewmon::internal {
 
 // Whether the set has, at its present moment and this cut, all values of the hidden clocks that the events
-// allow. It may be false when it does. `past` are the last events that it has admitted, and `to_come` those
-// that the cut has not taken, or that are only known. Adds what it cost to `work`, in units of a Budget.
+// allow. It may be false when it does. `past` are the last events that it has admitted, and `remainder` gives
+// the cut's remainder_condition(). Adds what it cost to `work`, in units of a Budget.
 bool covers_all_clocks(const StateSet& set, const Cut& cut, std::span<const Event> past,
-                       std::span<const Event* const> to_come, uint64_t& work);
+                       absl::FunctionRef<std::optional<Guard>(const HiddenClocks&)> remainder,
+                       uint64_t& work);
 
 }  // namespace skewmon::internal

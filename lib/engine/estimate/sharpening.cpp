@@ -42,7 +42,8 @@ bool Sharpening::close_round(Budget& budget) {
   for (; covered_ < cuts && cuts <= kMostCuts; ++covered_) {
     if (budget.is_spent()) return false;
     const std::optional<Cut> cut = set_.window().cut_numbered(covered_);
-    const bool is_covered = !cut || covers_all_clocks(set_, *cut, past_, to_come(*cut), work_);
+    const auto remainder = [&](const HiddenClocks& hidden) { return condition(*cut, hidden); };
+    const bool is_covered = !cut || covers_all_clocks(set_, *cut, past_, remainder, work_);
     budget.spend(1 + std::exchange(work_, 0));
     if (!is_covered) break;
   }

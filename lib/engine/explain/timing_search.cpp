@@ -12,6 +12,7 @@ namespace {
 // Zones made and compared in one search: some tens of milliseconds.
 constexpr uint64_t kMostWork = 400'000;
 constexpr uint64_t kWorkPerNode = 16;
+constexpr size_t kFewToCome = 12;
 // Each strict bound on the way to an outcome costs a nanosecond that dense time does not need.
 constexpr std::array<Duration, 2> kAllowedDelays{Duration{0}, 16 * kNanosecond};
 
@@ -156,11 +157,15 @@ void TimingSearch::add_node(Node node) {
 std::optional<Trail> TimingSearch::conclude(size_t index, Zone last, Failure failure) {
   if (!is_tied_) return trace_back(index, std::move(last), failure);
   const std::vector<const Event*> to_come = window_.remaining(nodes_[index].cut);
-  uint64_t cost = 0;
-  const std::optional<Guard> rest =
-      remainder_condition(property_, axis_, nodes_[index].hidden, to_come, cost);
-  work_ += cost * kWorkPerNode / cost_of_step(property_);
-  if (!rest || !last.constrain(*rest)) return std::nullopt;
+  // The first few mostly show that they do not.
+  for (const size_t count : {std::min(kFewToCome, to_come.size()), to_come.size()}) {
+    uint64_t cost = 0;
+    const std::optional<Guard> rest =
+        remainder_condition(property_, axis_, nodes_[index].hidden, std::span(to_come).first(count), cost);
+    work_ += cost * kWorkPerNode / cost_of_step(property_);
+    if (!rest || !last.constrain(*rest)) return std::nullopt;
+    if (count == to_come.size()) break;
+  }
 
   Trail trail{.outcome = outcome_, .failure = failure};
   Way way{{&last}};
