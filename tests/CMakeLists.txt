@@ -4,15 +4,20 @@ find_package(GTest REQUIRED)
 set(core_folders base time zone cluster property analysis engine stored checkpoint)
 list(TRANSFORM core_folders REPLACE ".+" "${PROJECT_SOURCE_DIR}/lib/\\0/*.cpp")
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS ${core_folders})
-add_library(checked_core STATIC ${core_sources} support/scenario.cpp support/naive_model.cpp
-  support/stored_sweep.cpp support/obey_causes.cpp support/real_runs.cpp support/real_scenario.cpp support/truth.cpp)
+add_library(checked_core STATIC ${core_sources} support/scenario.cpp support/naive_model.cpp support/zone_moves.cpp
+  support/stored_sweep.cpp support/obey_causes.cpp support/real_runs.cpp support/real_scenario.cpp support/truth.cpp
+  support/clock_rules.cpp support/wandering_clocks.cpp support/timings.cpp support/timing_model.cpp
+  support/witnesses.cpp)
 target_compile_definitions(checked_core PUBLIC SKEWMON_INVARIANTS)
-target_compile_options(checked_core PRIVATE -O1)
+# What is not inlined would be linked to the unoptimised copy that a test has. The last flag is for clang-tidy.
+target_compile_options(checked_core PRIVATE -O1
+  "$<$<CXX_COMPILER_ID:GNU>:--param=early-inlining-insns=30;-Wno-unused-command-line-argument>")
 target_include_directories(checked_core PUBLIC ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/lib)
 target_link_libraries(checked_core PUBLIC
   skewmon_proto absl::flat_hash_map absl::flat_hash_set absl::strings absl::time fmt::fmt PkgConfig::RE2)
 
-add_library(test_support STATIC support/scenario.cpp support/naive_model.cpp support/virtual_cluster.cpp fuzz/targets.cpp)
+add_library(test_support STATIC support/scenario.cpp support/naive_model.cpp support/zone_moves.cpp
+  support/virtual_cluster.cpp fuzz/targets.cpp)
 target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(test_support PUBLIC SKEWMON_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_link_libraries(test_support PUBLIC skewmon_node skewmon_trace)

@@ -26,12 +26,6 @@ File file_with(const std::vector<Host>& hosts, const PropertySpec& spec) {
   return file;
 }
 
-std::vector<Host> list_of(const Hosts& hosts) {
-  std::vector<Host> list;
-  for (HostId host = 0; host < hosts.size(); ++host) list.push_back(hosts[host]);
-  return list;
-}
-
 Scenario some_scenario(Random& random, bool rearm) {
   PropertySpec shape;
   shape.per_key = random.percent(40);
@@ -47,10 +41,22 @@ Scenario some_scenario(Random& random, bool rearm) {
 void feed(Sweep& sweep, const Scenario& scenario, Instant after, Instant through, std::vector<Verdict>& out) {
   for (const Stamped& event : scenario.events) {
     const std::optional<Letter> letter = sweep.property().find_letter(scenario.hosts->name_of(event.action));
-    if (letter && event.stamp > after && event.stamp <= through) sweep.push(*letter, event.stamp, event.key);
+    if (letter && event.stamp > after && event.stamp <= through)
+      sweep.push(*letter, event.stamp, event.key, event.details(scenario.host_of(event).clock));
   }
   for (size_t input = 0; input < sweep.inputs().size(); ++input) sweep.promise(input, through);
   sweep.advance(out, SIZE_MAX);
+}
+
+// The hosts keep their ids, but have the clocks that the file gives them.
+Scenario read_under(const File& file, Scenario scenario) {
+  std::vector<Host> hosts = list_of(*scenario.hosts);
+  for (Host& host : hosts) {
+    if (const std::optional<HostId> declared = file.hosts->find_host(host.name))
+      host.clock = (*file.hosts)[*declared].clock;
+  }
+  scenario.hosts = std::make_shared<const Hosts>(hosts);
+  return scenario;
 }
 
 using Edit = std::function<void(Sweep&)>;
@@ -61,11 +67,11 @@ std::optional<std::vector<Verdict>> run_across(const Scenario& scenario, const F
   std::vector<Verdict> verdicts;
   Sweep first(before.property);
   first.start(scenario.origin, Beginning::kClean);
-  feed(first, scenario, kFirstInstant, cut, verdicts);
+  feed(first, read_under(before, scenario), kFirstInstant, cut, verdicts);
   const std::unique_ptr<Sweep> second = StoredSweep(first, 7).resume(after.property, *after.hosts);
   if (!second) return std::nullopt;
   if (edit) edit(*second);
-  feed(*second, scenario, cut, scenario.end, verdicts);
+  feed(*second, read_under(after, scenario), cut, scenario.end, verdicts);
   return verdicts;
 }
 
@@ -216,6 +222,60 @@ TEST(Edits, ChangedSkewsLoseNoTimingAndAddNone) {
   EXPECT_GT(met.certain, 1000);
   EXPECT_GT(met.violations, 1000);
   EXPECT_LT(approximate, 100);
+}
+
+// Says less of the clocks than the scenario does, and so is true as well.
+Scenario loosely_declared(const Scenario& scenario, Random& random) {
+  std::vector<Host> hosts = list_of(*scenario.hosts);
+  for (Host& host : hosts) {
+    Tie& tie = host.clock.tie;
+    if (random.percent(30))
+      tie.drift = tie.drift && random.percent(40) ? std::optional(Drift{Drift::kMost}) : std::nullopt;
+    // The rest would change which events are paired.
+    if (!scenario.property->spec().causes.empty()) continue;
+    if (random.percent(20)) tie.jitter = tie.jitter + kUnit;
+    if (random.percent(20)) tie.ordered = false;
+    if (random.percent(20)) host.clock.pool = true;
+    if (random.percent(40)) host.clock.skew_from = SkewSource::kDeclared;
+  }
+  return redeclared(scenario, hosts, (random.percent(50) ? 0 : random.between(1, 10)) * kUnit);
+}
+
+// Each event has the skew under which it was handed over.
+Scenario as_judged(const Scenario& before, Instant cut, const Scenario& after) {
+  std::vector<Host> hosts = list_of(*after.hosts);
+  for (Host& host : hosts) host.clock.skew_from = SkewSource::kEvents;
+  Scenario judged = redeclared(after, hosts, after.property->spec().lookahead);
+  for (Stamped& event : judged.events)
+    event.skew = event.details((event.stamp <= cut ? before : after).host_of(event).clock).skew;
+  return judged;
+}
+
+TEST(Edits, ClocksDeclaredAnewKeepTheRunsAndTheTruth) {
+  TruthCounts met;
+  for (uint64_t seed = 0; seed < 600; ++seed) {
+    Random random(seed);
+    SCOPED_TRACE(testing::Message() << "seed " << seed);
+    PropertySpec shape;
+    shape.per_key = seed % 2 == 0;
+    shape.rearm = seed % 3 != 0;
+    if (seed % 5 == 0) shape.causes = {{{"a", {}}, {"b", {}}}};
+    Scenario scenario =
+        with_random_clocks(random, kUnit, shape, random.percent(50) ? Products::kWhole : Products::kInexact);
+    draw_real_trace(scenario, random, kUnit, 16);
+    const Scenario before = loosely_declared(scenario, random);
+    const Scenario after = loosely_declared(scenario, random);
+    const Instant cut = some_cut(scenario, random);
+    const auto verdicts =
+        run_across(scenario, {before.hosts, before.property}, cut, {after.hosts, after.property});
+    ASSERT_TRUE(verdicts);
+    for (const Verdict& verdict : *verdicts) ASSERT_FALSE(verdict.contradicted);
+    const TruthReport report = check_truth(as_judged(before, cut, after), *verdicts);
+    ASSERT_EQ(report.fault, "");
+    met += report.counts;
+  }
+  EXPECT_GT(met.certain, 1000);
+  EXPECT_GT(met.violations, 1000);
 }
 
 TEST(Edits, AChangedBoundOrTargetIsAnotherProperty) {

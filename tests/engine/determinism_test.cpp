@@ -4,7 +4,7 @@
 #include <deque>
 
 #include "property/patterns.h"
-#include "support/scenario.h"
+#include "support/real_scenario.h"
 #include "support/stored_sweep.h"
 
 namespace skewmon::internal {
@@ -28,6 +28,9 @@ std::vector<std::string> in_full(const std::vector<Verdict>& verdicts) {
         testing::PrintToString(briefly({verdict})) + (verdict.approximate ? " approximate " : " ");
     const Explanation explanation = verdict.explanation.value_or(Explanation{});
     line += explanation.reason + " since " + std::to_string(verdict.since.ns);
+    if (verdict.contradicted) line += " contradicted";
+    if (const auto& span = explanation.duration)
+      line += " lasts " + testing::PrintToString(std::pair(span->least.ns, span->most.ns));
     for (const Timing& timing : explanation.timings) {
       for (const Timing::Step& step : timing.steps) line += " " + std::to_string(step.at.ns);
     }
@@ -42,19 +45,23 @@ std::vector<Verdict> run_erratically(const Scenario& scenario, Random& random) {
   const Property& property = *scenario.property;
   auto monitor = std::make_unique<Sweep>(scenario.property);
   monitor->start(scenario.origin, Beginning::kClean);
-  std::vector<std::deque<Stamped>> waiting(scenario.hosts->size());
-  for (const Stamped& event : scenario.events) waiting[scenario.hosts->owner(event.action)].push_back(event);
+  std::vector<std::deque<Stamped>> waiting(monitor->inputs().size());
+  for (const Stamped& event : scenario.events) {
+    if (const std::optional<Letter> letter = property.machine().letter(event.action))
+      waiting[monitor->input_of(*letter)].push_back(event);
+  }
   std::vector<Verdict> verdicts;
   const auto has_events = [](const std::deque<Stamped>& events) { return !events.empty(); };
   while (std::any_of(waiting.begin(), waiting.end(), has_events)) {
-    const HostId host = random.below(waiting.size());
-    std::deque<Stamped>& own = waiting[host];
+    const size_t input = random.below(waiting.size());
+    std::deque<Stamped>& own = waiting[input];
     if (!own.empty() && random.percent(60)) {
       monitor->push(property.machine().letter(own.front().action).value_or(0), own.front().stamp,
-                    own.front().key);
+                    own.front().key, own.front().details(scenario.host_of(own.front()).clock));
       own.pop_front();
     }
-    monitor->promise(host, (own.empty() ? scenario.end : own.front().stamp) - Duration{random.between(1, 3)});
+    monitor->promise(input,
+                     (own.empty() ? scenario.end : own.front().stamp) - Duration{random.between(1, 3)});
     for (uint32_t steps = random.below(6); steps > 0; --steps) {
       Budget budget(random.between(1, 3000));
       monitor->advance(verdicts, verdicts.size() + 1 + random.below(3), budget);
@@ -65,7 +72,7 @@ std::vector<Verdict> run_erratically(const Scenario& scenario, Random& random) {
     monitor->settle(verdicts, unlimited);
     monitor = StoredSweep(*monitor, 1 + random.below(20)).resume(scenario.property, *scenario.hosts);
   }
-  for (HostId host = 0; host < waiting.size(); ++host) monitor->promise(host, scenario.end);
+  for (size_t input = 0; input < waiting.size(); ++input) monitor->promise(input, scenario.end);
   monitor->advance(verdicts, SIZE_MAX);
   return verdicts;
 }
@@ -81,6 +88,21 @@ TEST(Determinism, ArrivalOrderBudgetsStatusAndCheckpointsChangeNothing) {
     total += expected.size();
   }
   EXPECT_GT(total, 3000U);
+}
+
+TEST(Determinism, NorDoTheyUnderClocksThatWanderOrLie) {
+  size_t total = 0;
+  for (uint64_t seed = 0; seed < 250; ++seed) {
+    Random random(seed);
+    Scenario scenario = with_random_clocks(random, kMicrosecond, shape_for(seed),
+                                           random.percent(50) ? Products::kWhole : Products::kInexact);
+    draw_real_trace(scenario, random, kMicrosecond, seed % 50 == 0 ? 200 : 25);
+    if (random.percent(25)) stamp_by_lying_clocks(scenario, random, kMicrosecond);
+    const std::vector<std::string> expected = in_full(run_scenario(scenario));
+    ASSERT_EQ(in_full(run_erratically(scenario, random)), expected) << "seed " << seed;
+    total += expected.size();
+  }
+  EXPECT_GT(total, 1500U);
 }
 
 // After each event: the verdicts, and how many keys are open.
@@ -103,7 +125,7 @@ std::vector<std::string> run_stepwise(Scenario scenario, bool plain_episodes, si
   };
   for (const Stamped& event : scenario.events) {
     advance(event.stamp - kNanosecond);
-    monitor.observe(event.action, event.stamp, event.key);
+    monitor.observe(event.action, event.stamp, event.key, event.details(scenario.host_of(event).clock));
   }
   advance(scenario.end);
   return lines;
@@ -123,6 +145,35 @@ TEST(Determinism, PlainEpisodesGiveWhatZonesGive) {
     shortened += with < without ? 1 : 0;
   }
   EXPECT_GT(shortened, 500);
+}
+
+// Each key, verdict and date, and the free effects at the end. An episode that waits for its proof counts
+// those later, and may find that its key is as good as new where zones do not.
+std::vector<std::string> outcome_of(const std::vector<std::string>& lines) {
+  std::vector<std::string> outcome{lines.back().substr(lines.back().find(','))};
+  for (const std::string& line : lines) {
+    if (line.starts_with('{')) outcome.push_back(line.substr(0, line.find('}')));
+  }
+  return outcome;
+}
+
+TEST(Determinism, ShortcutsChangeNoVerdictOfWanderingClocks) {
+  int shortened = 0;
+  for (uint64_t seed = 0; seed < 500; ++seed) {
+    Random random(seed);
+    PropertySpec shape = shape_for(seed);
+    shape.max_states = PropertySpec::kDefaultMaxStates;
+    shape.expected_keys.clear();
+    Scenario scenario = with_random_clocks(random, Duration{4}, shape, Products::kWhole);
+    draw_real_trace(scenario, random, Duration{4}, 20);
+    size_t with = 0;
+    size_t without = 0;
+    ASSERT_EQ(outcome_of(run_stepwise(scenario, true, with)),
+              outcome_of(run_stepwise(scenario, false, without)))
+        << "seed " << seed;
+    shortened += with < without ? 1 : 0;
+  }
+  EXPECT_GT(shortened, 50);
 }
 
 TEST(Determinism, HostsThatShareALaneGiveWhatTheyWouldApart) {

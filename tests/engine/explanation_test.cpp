@@ -5,7 +5,8 @@
 #include <set>
 
 #include "support/exact_run.h"
-#include "support/scenario.h"
+#include "support/real_scenario.h"
+#include "support/witnesses.h"
 
 namespace skewmon::internal {
 namespace {
@@ -22,7 +23,9 @@ void expect_compatible(const Scenario& scenario, const Explanation& explanation,
     EXPECT_GE(step.at, std::exchange(date, step.at));
     EXPECT_GE(step.at, std::max(scenario.origin, event.stamp - (*scenario.hosts)[host].skew));
     EXPECT_LE(step.at, event.stamp + (*scenario.hosts)[host].skew);
-    EXPECT_GE(step.event, std::exchange(last_of_host[host], step.event));
+    if ((*scenario.hosts)[host].clock.is_basic()) {
+      EXPECT_GE(step.event, std::exchange(last_of_host[host], step.event));
+    }
     EXPECT_TRUE(std::any_of(scenario.events.begin(), scenario.events.end(), [&](const Stamped& real) {
       return real.action == event.action && real.stamp == event.stamp;
     }));
@@ -77,6 +80,41 @@ TEST(Explanation, EachTimingIsCompatibleAndHasItsOutcome) {
     }
   }
   EXPECT_GT(inconclusive, 500);
+}
+
+TEST(Explanation, ObeysSharperClocksAndBoundsItsDuration) {
+  int explained = 0;
+  int witnessed = 0;
+  int ranges = 0;
+  int exact_ranges = 0;
+  for (uint64_t seed = 0; seed < 1000 && !HasFailure(); ++seed) {
+    Random random(seed);
+    PropertySpec shape;
+    shape.per_key = seed % 3 == 0;
+    shape.rearm = seed % 2 == 0;
+    if (seed % 5 < 2) shape.causes = {{{"a", {}}, {"b", {}}}};
+    Scenario scenario = with_random_clocks(random, kMillisecond, shape,
+                                           random.percent(50) ? Products::kWhole : Products::kInexact);
+    draw_real_trace(scenario, random, kMillisecond, random.percent(60) ? 2 + random.below(4) : 16);
+    remove_lookalikes(scenario);
+    const std::vector<Verdict> verdicts = run_scenario(scenario);
+    for (const Verdict& verdict : verdicts) {
+      if (verdict.kind == VerdictKind::kTrue || verdict.kind == VerdictKind::kPossiblyTrue) continue;
+      SCOPED_TRACE(testing::Message()
+                   << "seed " << seed << ", " << name_of(verdict.kind) << " at " << verdict.at.ns);
+      expect_witnesses(scenario, verdict, false);
+      const WitnessReport report = check_witnesses(scenario, verdict, {verdicts.data(), &verdict});
+      EXPECT_EQ(report.fault, "");
+      explained += verdict.approximate ? 0 : 1;
+      witnessed += verdict.explanation->timings.empty() ? 0 : 1;
+      ranges += verdict.explanation->duration ? 1 : 0;
+      exact_ranges += report.is_range_exact ? 1 : 0;
+    }
+  }
+  EXPECT_GT(explained, 1000);
+  EXPECT_GT(witnessed, explained - explained / 10);
+  EXPECT_GT(ranges, 200);
+  EXPECT_GT(exact_ranges, 30);
 }
 
 }  // namespace

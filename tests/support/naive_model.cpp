@@ -2,7 +2,16 @@
 
 #include <algorithm>
 
+#include "support/zone_moves.h"
+
 namespace skewmon::internal {
+
+VerdictKind verdict_by_table(bool holds, bool fails, bool open) {
+  if (holds && fails) return VerdictKind::kInconclusive;
+  if (holds) return open ? VerdictKind::kPossiblyTrue : VerdictKind::kTrue;
+  if (fails) return open ? VerdictKind::kPossiblyFalse : VerdictKind::kFalse;
+  return VerdictKind::kPending;
+}
 
 bool NaiveModel::Point::operator<(const Point& other) const {
   if (std::tie(taken, location) != std::tie(other.taken, other.location)) {
@@ -59,18 +68,14 @@ VerdictKind NaiveModel::advance_to(Instant date) {
                          [&](const Guard& guard) { return Zone(point.zone).constrain(guard); });
     });
   };
-  const bool holds = meets(&VerdictSets::inevitable);
-  const bool fails = meets(&VerdictSets::never);
-  const bool open = meets(&VerdictSets::undecided);
-  if (holds && fails) return VerdictKind::kInconclusive;
-  if (holds) return open ? VerdictKind::kPossiblyTrue : VerdictKind::kTrue;
-  if (fails) return open ? VerdictKind::kPossiblyFalse : VerdictKind::kFalse;
-  return VerdictKind::kPending;
+  return verdict_by_table(meets(&VerdictSets::inevitable), meets(&VerdictSets::never),
+                          meets(&VerdictSets::undecided));
 }
 
 void NaiveModel::try_orders(const Point& point, Instant date, std::set<Point>& reached) {
   ++orders_tried_;
-  for (Point waited : after_waiting(point)) {
+  const Automaton& automaton = scenario_.property->automaton();
+  for (Located waited : after_waiting(automaton, {point.location, point.zone})) {
     if (!waited.zone.constrain(through(date))) continue;
     if (round_start_ && !waited.zone.constrain(through(*round_start_).negated())) continue;
     bool rest_can_wait = true;
@@ -79,51 +84,16 @@ void NaiveModel::try_orders(const Point& point, Instant date, std::set<Point>& r
       const Stamped& event = events_[host][point.taken[host]];
       const Duration skew = (*scenario_.hosts)[host].skew;
       rest_can_wait &= event.stamp + skew > date;
-      Point during = waited;
+      Located during = waited;
       if (!during.zone.constrain(Guard{from(event.stamp - skew), through(event.stamp + skew)})) continue;
-      ++during.taken[host];
-      for (const Point& next : after_action(during, event.action)) try_orders(next, date, reached);
+      std::vector<size_t> taken = point.taken;
+      ++taken[host];
+      for (const Located& next : after_action(automaton, during, event.action))
+        try_orders({taken, next.location, next.zone}, date, reached);
     }
-    if (rest_can_wait && waited.zone.constrain(from(date))) reached.insert(waited);
+    if (rest_can_wait && waited.zone.constrain(from(date)))
+      reached.insert({point.taken, waited.location, waited.zone});
   }
-}
-
-std::vector<NaiveModel::Point> NaiveModel::after_waiting(Point point) const {
-  std::vector<Point> points;
-  point.zone.elapse();
-  for (const Deadline& deadline : scenario_.property->automaton().deadlines) {
-    if (deadline.from != point.location) continue;
-    if (Point late{point.taken, deadline.to, point.zone}; late.zone.constrain(deadline.after))
-      points.push_back(late);
-    if (!point.zone.constrain(deadline.after.negated())) return points;
-  }
-  points.push_back(point);
-  return points;
-}
-
-std::vector<NaiveModel::Point> NaiveModel::after_action(const Point& point, ActionId action) const {
-  const Automaton& automaton = scenario_.property->automaton();
-  std::vector<Point> points;
-  std::vector<Zone> no_edge{point.zone};
-  for (const Edge& edge : automaton.edges) {
-    if (edge.from != point.location ||
-        std::count(edge.on.actions.begin(), edge.on.actions.end(), action) == 0)
-      continue;
-    if (Point next{point.taken, edge.to, point.zone}; next.zone.constrain(edge.when)) {
-      for (ClockId clock = 1; clock < date_clock_; ++clock) {
-        if (contains(edge.reset, clock)) next.zone.reset(clock);
-      }
-      points.push_back(next);
-    }
-    for (const Zone& zone : std::exchange(no_edge, {})) {
-      for (const Constraint& constraint : edge.when) {
-        if (Zone outside = zone; outside.constrain(constraint.negated())) no_edge.push_back(outside);
-      }
-    }
-  }
-  const bool stays = automaton.otherwise == Otherwise::kStay || is_sink(point.location);
-  for (const Zone& zone : no_edge) points.push_back({point.taken, stays ? point.location : kViolated, zone});
-  return points;
 }
 
 }  // namespace skewmon::internal

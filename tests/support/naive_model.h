@@ -9,6 +9,9 @@
 
 namespace skewmon::internal {
 
+// From whether some configuration is in Inev, some in Never, and some in neither.
+VerdictKind verdict_by_table(bool holds, bool fails, bool open);
+
 class NaiveModel {
  public:
   explicit NaiveModel(const Scenario& scenario);
@@ -29,8 +32,6 @@ class NaiveModel {
   };
 
   void try_orders(const Point& point, Instant date, std::set<Point>& reached);
-  [[nodiscard]] std::vector<Point> after_waiting(Point point) const;
-  [[nodiscard]] std::vector<Point> after_action(const Point& point, ActionId action) const;
   [[nodiscard]] Constraint from(Instant date) const;
   [[nodiscard]] Constraint through(Instant date) const;
 

@@ -1,97 +1,108 @@
 #include "support/obey_causes.h"
 
 #include <algorithm>
-#include <map>
-#include <optional>
 #include <span>
+
+#include "support/clock_rules.h"
 
 namespace skewmon::internal {
 namespace {
 
 struct Pairable {
-  size_t rank = 0;  // in the real order
-  ActionId action = 0;
-  HostId host = 0;
-  Instant earliest;
+  const Stamped* event = nullptr;  // into the record, so that addresses have its order
+  Instant opens;
   Instant latest;
+
+  [[nodiscard]] bool really_precedes(const Pairable& other) const {
+    return std::tie(event->rank, event) < std::tie(other.event->rank, other.event);
+  }
 };
 
 bool is_named(const Label& label, ActionId action) {
   return std::binary_search(label.actions.begin(), label.actions.end(), action);
 }
 
-// `events` are oldest first. Returns the rank of one that has to go.
-std::optional<size_t> find_disobedient(std::span<const Pairable> events, const Cause& pair) {
+bool must_precede(const Scenario& scenario, const Pairable& a, const Pairable& b) {
+  return a.event < b.event && keep_their_order(scenario, *a.event, *b.event);
+}
+
+// Which is the older is left open when two events open together in no order, or against their host's record.
+const Stamped* find_of_unclear_age(const Scenario& scenario, std::span<const Pairable> events) {
+  for (size_t first = 0; first < events.size(); ++first) {
+    const Pairable& a = events[first];
+    for (const Pairable& b : events.subspan(first + 1)) {
+      if (a.opens == b.opens
+              ? !must_precede(scenario, a, b)
+              : b.event < a.event && &scenario.host_of(*a.event) == &scenario.host_of(*b.event))
+        return a.event;
+    }
+  }
+  return nullptr;
+}
+
+// `events` are oldest first. Returns one that has to go, or null.
+const Stamped* find_disobedient(const Scenario& scenario, std::span<const Pairable> events,
+                                const Cause& pair) {
   std::vector<Pairable> causes;
   std::vector<Pairable> effects;
   for (const Pairable& event : events) {
-    if (is_named(pair.cause, event.action)) causes.push_back(event);
-    if (is_named(pair.effect, event.action)) effects.push_back(event);
+    if (is_named(pair.cause, event.event->action)) causes.push_back(event);
+    if (is_named(pair.effect, event.event->action)) effects.push_back(event);
   }
-  // Which of two hosts' events is the older is left open when they tie.
   for (const std::vector<Pairable>* side : {&causes, &effects}) {
-    const auto tie = std::adjacent_find(side->begin(), side->end(), [](const Pairable& a, const Pairable& b) {
-      return a.earliest == b.earliest && a.host != b.host;
-    });
-    if (tie != side->end()) return tie->rank;
+    if (const Stamped* unclear = find_of_unclear_age(scenario, *side)) return unclear;
   }
   for (const Pairable& effect : effects) {
     // Other pairs may rule this cause out too, but not one that really precedes.
     const auto cause = std::find_if(causes.begin(), causes.end(), [&](const Pairable& c) {
-      return c.host == effect.host ? c.rank < effect.rank : c.earliest <= effect.latest;
+      return c.opens <= effect.latest && !must_precede(scenario, effect, c);
     });
     if (cause == causes.end()) continue;
-    if (cause->rank > effect.rank) return effect.rank;
+    if (effect.really_precedes(*cause)) return effect.event;
     causes.erase(cause);
   }
-  return std::nullopt;
+  return nullptr;
 }
 
 // Pairing starts afresh where a key is forgotten, which needs all earlier events to be over.
-std::optional<size_t> find_disobedient(std::span<const Pairable> events, const PropertySpec& spec) {
+const Stamped* find_disobedient(const Scenario& scenario, std::span<const Stamped> record) {
+  const PropertySpec& spec = scenario.property->spec();
+  const std::vector<Instant> openings = openings_by_order(scenario, record);
+  std::vector<Pairable> events;
+  for (const Stamped& event : record) {
+    if (std::any_of(spec.causes.begin(), spec.causes.end(), [&](const Cause& pair) {
+          return is_named(pair.cause, event.action) || is_named(pair.effect, event.action);
+        })) {
+      events.push_back({&event, openings[&event - record.data()], interval_of(scenario, event).latest});
+    }
+  }
+  std::stable_sort(events.begin(), events.end(),
+                   [](const Pairable& a, const Pairable& b) { return a.opens < b.opens; });
   const Pairable* last = nullptr;
   for (size_t from = 0; from < events.size(); ++from) {
-    if (last == nullptr || (spec.per_key && last->latest < events[from].earliest)) {
+    if (last == nullptr || (spec.per_key && last->latest < events[from].opens)) {
       for (const Cause& pair : spec.causes) {
-        if (const std::optional<size_t> rank = find_disobedient(events.subspan(from), pair)) return rank;
+        if (const Stamped* found = find_disobedient(scenario, std::span(events).subspan(from), pair))
+          return found;
       }
     }
-    if (last == nullptr || last->rank < events[from].rank) last = &events[from];
+    if (last == nullptr || last->really_precedes(events[from])) last = &events[from];
   }
-  return std::nullopt;
+  return nullptr;
 }
 
 }  // namespace
 
 void obey_causes(Scenario& scenario) {
-  const PropertySpec& spec = scenario.property->spec();
-  std::map<std::string, std::vector<Pairable>> by_key;
-  for (size_t rank = 0; rank < scenario.events.size(); ++rank) {
-    const Stamped& event = scenario.events[rank];
-    if (std::none_of(spec.causes.begin(), spec.causes.end(), [&](const Cause& pair) {
-          return is_named(pair.cause, event.action) || is_named(pair.effect, event.action);
-        })) {
-      continue;
-    }
-    const HostId host = scenario.hosts->owner(event.action);
-    const Duration skew = (*scenario.hosts)[host].skew;
-    by_key[spec.per_key ? event.key : ""].push_back(
-        {rank, event.action, host, std::max(event.stamp - skew, scenario.origin), event.stamp + skew});
-  }
-  std::vector<bool> removed(scenario.events.size());
-  for (auto& [key, events] : by_key) {
-    std::stable_sort(events.begin(), events.end(),
-                     [](const Pairable& a, const Pairable& b) { return a.earliest < b.earliest; });
-    while (const std::optional<size_t> rank = find_disobedient(events, spec)) {
-      removed[*rank] = true;
-      std::erase_if(events, [&](const Pairable& event) { return event.rank == *rank; });
+  if (scenario.property->spec().causes.empty()) return;
+  for (const std::string& key : keys_of(scenario)) {
+    while (true) {
+      const std::vector<Stamped> record = events_of_run(scenario, key);
+      const Stamped* found = find_disobedient(scenario, record);
+      if (found == nullptr) break;
+      scenario.events.erase(std::find(scenario.events.begin(), scenario.events.end(), *found));
     }
   }
-  std::vector<Stamped> kept;
-  for (size_t rank = 0; rank < removed.size(); ++rank) {
-    if (!removed[rank]) kept.push_back(scenario.events[rank]);
-  }
-  scenario.events = std::move(kept);
 }
 
 }  // namespace skewmon::internal

@@ -4,6 +4,8 @@
 #include <cstdlib>
 #include <optional>
 
+#include "support/clock_rules.h"
+
 namespace skewmon::internal {
 namespace {
 
@@ -27,28 +29,15 @@ std::optional<Duration> largest_constant(const Automaton& automaton) {
 
 }  // namespace
 
-std::vector<ActionId> alphabet_of(const Automaton& automaton) {
-  std::vector<ActionId> actions;
-  const auto add = [&](const Label& label) {
-    actions.insert(actions.end(), label.actions.begin(), label.actions.end());
-  };
-  for (const Label& label : automaton.alphabet) add(label);
-  for (const Edge& edge : automaton.edges) add(edge.on);
-  std::sort(actions.begin(), actions.end());
-  actions.erase(std::unique(actions.begin(), actions.end()), actions.end());
-  return actions;
-}
-
 RealRuns::RealRuns(const Scenario& scenario, const std::string& key) : scenario_(scenario) {
-  const PropertySpec& spec = scenario.property->spec();
-  const std::vector<ActionId> alphabet = alphabet_of(spec.automaton);
-  const auto skew_of = [&](ActionId action) { return (*scenario.hosts)[scenario.hosts->owner(action)].skew; };
-  for (const ActionId action : alphabet) largest_skew_ = std::max(largest_skew_, skew_of(action));
-  for (const Stamped& event : scenario.events) {
-    if (spec.per_key && event.key != key) continue;
-    if (!std::binary_search(alphabet.begin(), alphabet.end(), event.action)) continue;
-    const Duration skew = skew_of(event.action);
-    events_.push_back({event.action, event.true_date, event.stamp - skew, event.stamp + skew});
+  for (const ActionId action : alphabet_of(scenario.property->spec().automaton))
+    largest_skew_ = std::max(largest_skew_, (*scenario.hosts)[scenario.hosts->owner(action)].skew);
+  std::vector<Stamped> events = events_of_run(scenario, key);
+  std::stable_sort(events.begin(), events.end(),
+                   [](const Stamped& a, const Stamped& b) { return a.rank < b.rank; });
+  for (const Stamped& event : events) {
+    const Interval interval = interval_of(scenario, event);
+    events_.push_back({event.action, event.true_date, interval.earliest, interval.latest});
   }
 }
 

@@ -21,15 +21,14 @@ struct RealRun {
   bool operator==(const RealRun&) const = default;
 };
 
-// Sorted.
-std::vector<ActionId> alphabet_of(const Automaton& automaton);
-
 class RealRuns {
  public:
   RealRuns(const Scenario& scenario, const std::string& key);
 
   [[nodiscard]] Duration largest_skew() const { return largest_skew_; }
-  [[nodiscard]] Instant frontier() const { return scenario_.end - largest_skew_; }
+  [[nodiscard]] Instant frontier() const {
+    return scenario_.end - largest_skew_ - scenario_.property->spec().lookahead;
+  }
 
   [[nodiscard]] RealRun first() const;
   // Events at exactly `date` belong to the round before.

@@ -5,7 +5,6 @@
 
 #include "property/patterns.h"
 #include "support/obey_causes.h"
-#include "support/real_runs.h"
 
 namespace skewmon::internal {
 namespace {
@@ -89,6 +88,12 @@ Scenario with_random_pattern(Random& random, Duration unit, const PropertySpec& 
   return scenario;
 }
 
+Scenario with_random_clocks(Random& random, Duration unit, const PropertySpec& shape, Products products) {
+  Scenario scenario = (random.percent(50) ? with_random_pattern : with_random_automaton)(random, unit, shape);
+  declare_clocks(scenario, random, unit, products);
+  return scenario;
+}
+
 void draw_real_trace(Scenario& scenario, Random& random, Duration unit, size_t count) {
   const Hosts& hosts = *scenario.hosts;
   const PropertySpec& spec = scenario.property->spec();
@@ -116,7 +121,8 @@ void draw_real_trace(Scenario& scenario, Random& random, Duration unit, size_t c
     stamp = std::max(stamp, date + random.between(-skew, skew) * unit);
     scenario.events.push_back({action, stamp, key_number(key), date});
   }
-  scenario.end = date + 24 * unit;
+  scenario.end = date + 24 * unit + spec.lookahead;
+  if (has_clock_models(hosts)) stamp_by_wandering_clocks(scenario, random, unit);
   obey_causes(scenario);
 }
 

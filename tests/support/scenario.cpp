@@ -131,14 +131,56 @@ Scenario random_scenario(Random& random, Duration unit, size_t events, int64_t l
   return scenario;
 }
 
-std::vector<Verdict> run_scenario(const Scenario& scenario) {
+std::vector<Host> list_of(const Hosts& hosts) {
+  std::vector<Host> list;
+  for (HostId host = 0; host < hosts.size(); ++host) list.push_back(hosts[host]);
+  return list;
+}
+
+std::vector<ActionId> alphabet_of(const Automaton& automaton) {
+  std::vector<ActionId> actions;
+  const auto add = [&](const Label& label) {
+    actions.insert(actions.end(), label.actions.begin(), label.actions.end());
+  };
+  for (const Label& label : automaton.alphabet) add(label);
+  for (const Edge& edge : automaton.edges) add(edge.on);
+  std::sort(actions.begin(), actions.end());
+  actions.erase(std::unique(actions.begin(), actions.end()), actions.end());
+  return actions;
+}
+
+std::set<std::string> keys_of(const Scenario& scenario) {
+  const PropertySpec& spec = scenario.property->spec();
+  if (!spec.per_key) return {""};
+  std::set<std::string> keys(spec.expected_keys.begin(), spec.expected_keys.end());
+  for (const Stamped& event : scenario.events) {
+    if (!event.key.empty()) keys.insert(event.key);
+  }
+  return keys;
+}
+
+std::vector<Stamped> events_of_run(const Scenario& scenario, const std::string& key) {
+  const PropertySpec& spec = scenario.property->spec();
+  const std::vector<ActionId> alphabet = alphabet_of(spec.automaton);
+  std::vector<Stamped> events;
+  for (const Stamped& event : scenario.events) {
+    if ((!spec.per_key || event.key == key) &&
+        std::binary_search(alphabet.begin(), alphabet.end(), event.action))
+      events.push_back(event);
+  }
+  return events;
+}
+
+Judged judge_scenario(const Scenario& scenario) {
   Monitor monitor(scenario.hosts, {scenario.property});
   monitor.start(scenario.origin);
-  for (const Stamped& event : scenario.events) monitor.observe(event.action, event.stamp, event.key);
+  for (const Stamped& event : scenario.events)
+    monitor.observe(event.action, event.stamp, event.key, event.details(scenario.host_of(event).clock));
   for (HostId host = 0; host < scenario.hosts->size(); ++host) monitor.heartbeat(host, scenario.end);
   std::vector<Verdict> verdicts;
   monitor.advance(verdicts);
-  return verdicts;
+  Sweep& sweep = *monitor.properties()[0];
+  return {std::move(verdicts), sweep.counts(), sweep.take_contradictions()};
 }
 
 std::vector<Brief> briefly(const std::vector<Verdict>& verdicts) {

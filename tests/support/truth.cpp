@@ -154,13 +154,8 @@ TruthCounts& TruthCounts::operator+=(const TruthCounts& other) {
 }
 
 TruthReport check_truth(const Scenario& scenario, const std::vector<Verdict>& verdicts) {
-  const PropertySpec& spec = scenario.property->spec();
   std::map<std::string, std::vector<const Verdict*>> by_key;
-  if (!spec.per_key) by_key.try_emplace("");
-  for (const std::string& key : spec.expected_keys) by_key.try_emplace(key);
-  for (const Stamped& event : scenario.events) {
-    if (spec.per_key && !event.key.empty()) by_key.try_emplace(event.key);
-  }
+  for (const std::string& key : keys_of(scenario)) by_key.try_emplace(key);
   for (const Verdict& verdict : verdicts) {
     if (!by_key.contains(verdict.key)) return {fmt::format("key \"{}\" has no run", verdict.key), {}};
     by_key[verdict.key].push_back(&verdict);

@@ -26,7 +26,7 @@ struct TruthReport {
 // reported, for certain or as a doubt, by the date at which it does.
 //
 // Of a verdict it reads `key`, `kind` and `at`. Each key's are in order, and complete up to the frontier.
-// The events are in their real order and obey the property's causes. All dates and constants are multiples of
+// The events obey the property's causes. All real dates and constants are multiples of
 // a unit of 2ns or more, so that one nanosecond later stands for "just after".
 TruthReport check_truth(const Scenario& scenario, const std::vector<Verdict>& verdicts);
 
