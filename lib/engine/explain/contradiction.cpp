@@ -9,9 +9,36 @@ namespace {
 
 constexpr size_t kMostEventsSearched = 256;
 
+// A run lets go of a clock once drift can tell no more than its skew does, which a larger skew would undo.
+std::vector<Event> tied_anew(const Property& property, std::span<const Event* const> events) {
+  std::vector<Event> tied;
+  for (const Event* event : events) {
+    const Reading& own = *event->reading;
+    const auto first = std::find_if(events.begin(), events.end(), [&](const Event* other) {
+      const Reading& reading = *other->reading;
+      return other->is_tied() &&
+             property.letters()[other->letter].host == property.letters()[event->letter].host &&
+             reading.instance == own.instance && reading.era == own.era && reading.tie == own.tie;
+    });
+    tied.push_back(*event);
+    if (!event->is_tied()) continue;
+    tied.back().reading = changed(own, [&](Reading& reading) {
+      const Drift drift = own.tie.drift.value_or(Drift{});
+      reading.clock = (*first)->reading->clock;
+      reading.wander = drift.over(event->stamp - (*first)->stamp);
+      reading.rounded = drift.rounds(event->stamp - (*first)->stamp);
+    });
+  }
+  return tied;
+}
+
 // The least value of one part of the leeway with which the events have a timing.
-std::optional<Duration> least_fitting(const Property& property, std::span<const Event* const> events,
+std::optional<Duration> least_fitting(const Property& property, std::span<const Event* const> proof,
                                       Instant not_before, Duration EventGraph::Leeway::*part) {
+  const std::vector<Event> tied = tied_anew(property, proof);
+  std::vector<const Event*> events;
+  events.reserve(tied.size());
+  for (const Event& event : tied) events.push_back(&event);
   const auto fits = [&](Duration value) {
     EventGraph::Leeway leeway{.not_before = not_before};
     leeway.*part = value;
