@@ -1,6 +1,7 @@
 #include "engine/explain/date_graph.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace skewmon::internal {
 
