@@ -3,6 +3,8 @@
 #include <rapidjson/stringbuffer.h>
 #include <rapidjson/writer.h>
 
+#include <algorithm>
+#include <array>
 #include <string>
 #include <string_view>
 
@@ -69,7 +71,17 @@ class JsonWriter {
   }
 
  private:
+  // Field names, numbers and most other text need no escape, and RapidJSON would decode them one by one.
+  bool write_plainly(std::string_view value) {
+    std::array<char, 128> quoted;
+    const auto is_plain = [](char c) { return c >= ' ' && c <= '~' && c != '"' && c != '\\'; };
+    if (value.size() + 2 > quoted.size() || !std::all_of(value.begin(), value.end(), is_plain)) return false;
+    quoted[0] = quoted[value.size() + 1] = '"';
+    std::copy(value.begin(), value.end(), &quoted[1]);
+    return writer_.RawValue(quoted.data(), value.size() + 2, rapidjson::kStringType);
+  }
   void string(std::string_view value) {
+    if (write_plainly(value)) return;
     if (!is_utf8(value)) return string(printable(value));
     writer_.String(value.empty() ? "" : value.data(), static_cast<rapidjson::SizeType>(value.size()));
   }

@@ -161,7 +161,8 @@ void ExactEstimate::take(size_t source, size_t lane, const Window::Slot& slot) {
   Cut cut = state.cut;
   ++cut[lane];
   const LocationId from = state.location;
-  HiddenClocks hidden = state.hidden;
+  HiddenClocks hidden;
+  if (slot.event.reading) hidden = state.hidden;
   for_each_successor<DenseTime>(
       property(), set().axis(), from, state.zone, hidden, slot.event, state.limit,
       [&](const Move& move, uint32_t index, const Zone& zone) {

@@ -109,53 +109,57 @@ void StateSet::move_base() {
 }
 
 void StateSet::begin_generation() {
-  generation_ = placed_ = states_.size();
+  generation_ = states_.size();
   comparisons_ = 0;
   if (!by_place_.empty()) by_place_.clear();
 }
 
-template <typename Visit>
-bool StateSet::any_at(const Cut& cut, LocationId location, Visit visit) {
+StateSet::Peers* StateSet::peers_at(const Cut& cut, LocationId location) {
   const auto count = static_cast<uint32_t>(states_.size());
-  const auto is_wanted = [&](size_t index) {
-    ++comparisons_;
-    return states_[index].limit != Moment::always() && visit(states_[index]);
-  };
-  if (count - generation_ < kFewStates) {
-    for (size_t index = generation_; index < count; ++index) {
-      if (states_[index].location == location && states_[index].cut == cut && is_wanted(index)) return true;
-    }
-    return false;
-  }
-  for (; placed_ < count; ++placed_)
-    by_place_[{states_[placed_].cut, states_[placed_].location}].push_back(static_cast<uint32_t>(placed_));
-  const auto here = by_place_.find({cut, location});
-  return here != by_place_.end() && std::any_of(here->second.begin(), here->second.end(), is_wanted);
+  if (count - generation_ < kFewStates) return nullptr;
+  for (auto other = static_cast<uint32_t>(by_place_.empty() ? generation_ : count); other < count; ++other)
+    by_place_[{states_[other].cut, states_[other].location}].push_back(other);
+  return &by_place_[{cut, location}];
 }
 
 State* StateSet::insert(const Cut& cut, LocationId location, const Zone& zone, const HiddenClocks& hidden) {
   SKEWMON_INVARIANT(zone.is_tight() && zone.size() == axis_.clock + 1 + hidden.size());
+  Peers* const peers = peers_at(cut, location);
+  const size_t count = states_.size();
+  const auto any_peer = [&](auto is_wanted) {
+    const auto wants = [&](size_t index) {
+      State& other = states_[index];
+      ++comparisons_;
+      return other.limit != Moment::always() && other.hidden == hidden && is_wanted(other);
+    };
+    if (peers != nullptr) return std::any_of(peers->begin(), peers->end(), wants);
+    for (size_t index = generation_; index < count; ++index) {
+      if (states_[index].location == location && states_[index].cut == cut && wants(index)) return true;
+    }
+    return false;
+  };
   const auto covers_it = [&](State& other) {
-    if (other.hidden != hidden) return false;
     if (other.zone.includes(zone)) return true;
     if (zone.includes(other.zone)) other.limit = Moment::always();
     return false;
   };
-  if (any_at(cut, location, covers_it)) return nullptr;
+  if (any_peer(covers_it)) return nullptr;
 
-  // Each order of two events leaves its own piece of the hidden clocks, which nothing resets. Left apart, the
-  // pieces would grow in number for ever.
-  Zone whole = zone;
-  const auto joins_it = [&](State& other) {
-    if (other.hidden != hidden || !whole.unite(other.zone)) return false;
-    other.limit = Moment::always();
-    return true;
-  };
-  while (!hidden.empty() && any_at(cut, location, joins_it)) {
+  State& state = states_.emplace_back(State{cut, location, zone, Moment::never(), {}, {}, {}});
+  if (!hidden.empty()) {
+    state.hidden = hidden;
+    // Each order of two events leaves its own piece of the hidden clocks, which nothing resets. Left apart,
+    // the pieces would grow in number for ever.
+    const auto joins_it = [&](State& other) {
+      if (!state.zone.unite(other.zone)) return false;
+      other.limit = Moment::always();
+      return true;
+    };
+    while (any_peer(joins_it)) {
+    }
   }
-  const Moment end = axis_.end(whole);
-  State& state =
-      states_.emplace_back(State{cut, location, std::move(whole), Moment::never(), end, {}, hidden});
+  if (peers != nullptr) peers->push_back(static_cast<uint32_t>(count));
+  state.end = axis_.end(state.zone);
   note_waiting(state);
   return &state;
 }

@@ -103,9 +103,10 @@ class StateSet {
   // From here up, a pass over the states takes a millisecond or more.
   static constexpr size_t kManyStates = 32'768;
 
-  // Calls `visit` with the states of this generation at a place, until it returns true.
-  template <typename Visit>
-  bool any_at(const Cut& cut, LocationId location, Visit visit);
+  using Peers = absl::InlinedVector<uint32_t, 2>;
+
+  // The states of this generation at a place. Null while it is so small that a scan is quicker.
+  Peers* peers_at(const Cut& cut, LocationId location);
   [[nodiscard]] Moment expiry_of(const State& state) const;
   void move_base();
 
@@ -121,8 +122,7 @@ class StateSet {
 
   size_t generation_ = 0;
   uint64_t comparisons_ = 0;
-  size_t placed_ = 0;  // the generation's states before this one are in `by_place_`
-  absl::flat_hash_map<std::pair<Cut, LocationId>, absl::InlinedVector<uint32_t, 2>> by_place_;
+  absl::flat_hash_map<std::pair<Cut, LocationId>, Peers> by_place_;
 };
 
 }  // namespace skewmon::internal

@@ -48,12 +48,9 @@ class Run {
 
   // Nothing happens before this moment unless an event comes. It may be too early.
   [[nodiscard]] Moment next_wake() const {
-    // What the last line comes to, for the form that most events meet.
-    if (!parts_.has_zones()) return std::min(parts_.estimate.outlook().entries.never, parts_.rest_moment());
-    if (!is_holding()) return std::min(parts_.next_change(), parts_.rest_moment());
-    if (!parts_.foresight) return parts_.pairing.wake();
-    return std::min(parts_.foresight->next_wake(),
-                    parts_.pairing.held() > 0 ? Moment::never() : parts_.next_change());
+    // The same, for the form that most events meet.
+    if (parts_.is_plain()) return std::min(parts_.estimate.outlook().entries.never, parts_.rest_moment());
+    return any_next_wake();
   }
   // True when it is certain to be at rest at its next wake, with no verdict before.
   [[nodiscard]] bool wakes_to_rest() const {
@@ -106,6 +103,12 @@ class Run {
  private:
   static constexpr size_t kCheapToScan = 32;
 
+  [[nodiscard, gnu::noinline]] Moment any_next_wake() const {
+    if (!is_holding()) return std::min(parts_.next_change(), parts_.rest_moment());
+    if (!parts_.foresight) return parts_.pairing.wake();
+    return std::min(parts_.foresight->next_wake(),
+                    parts_.pairing.held() > 0 ? Moment::never() : parts_.next_change());
+  }
   // Events that the estimate has yet to get.
   [[nodiscard]] size_t held() const {
     return parts_.foresight ? parts_.foresight->size() : parts_.pairing.held();
