@@ -8,6 +8,7 @@
 #include "client/verdict_reader.h"
 #include "commands/child_process.h"
 #include "commands/commands.h"
+#include "commands/line_feeder.h"
 #include "input/line_reader.h"
 #include "report/entry_output.h"
 #include "server/keys.h"
@@ -23,9 +24,10 @@ struct DemoHost {
   const char* actions;
 };
 
-constexpr std::array<DemoHost, 3> kDemoHosts{{{"api", "+120ms", R"("request", "unlock", "send", "done")"},
-                                              {"worker", "-150ms", R"("reply", "submit", "receive", "answer")"},
-                                              {"db", "+40ms", R"("commit", "lock")"}}};
+constexpr std::array<DemoHost, 3> kDemoHosts{
+    {{"api", "+120ms", R"("request", "unlock", "send", "done")"},
+     {"worker", "-150ms", R"("reply", "submit", "receive", "answer")"},
+     {"db", "+40ms", R"("commit", "lock")"}}};
 
 constexpr const char* kDemoProperties = R"(
 [[property]]
@@ -95,13 +97,9 @@ class Demo {
            "guess.");
 
     narrate("\n4. api calls worker. The call must arrive within 200ms, which is less than either skew.");
-    emit({{"api", "send"}});
-    emit({{"worker", "receive"}});
-    pause(400 * kMillisecond);
-    emit({{"worker", "answer"}});
-    emit({{"api", "done"}});
+    call(400 * kMillisecond);
     expect(verdicts, v1::Verdict::KIND_TRUE,
-           "each clock keeps its rate within 1%, and the call took little longer at api than its 0.4s at worker. "
+           "each clock keeps its rate within 1%, and the call took little longer at api than at worker. "
            "The way there was part of that little, however far apart the clocks are.");
 
     narrate("\nNext: `skewmon init api worker` writes a file for a cluster of your own.");
@@ -152,6 +150,23 @@ class Demo {
     for (ChildProcess& client : clients) {
       if (client.wait() != 0) fail("an event was not accepted");
     }
+  }
+
+  // From this process, since starting one for each event would take longer than the call's two legs.
+  void call(Duration work) {
+    LineFeeder api(folder_ / "api", describe_daemon(folder_ / "api"), {}, false);
+    LineFeeder worker(folder_ / "worker", describe_daemon(folder_ / "worker"), {}, false);
+    const auto leg = [](LineFeeder& from, const char* leaves, LineFeeder& to, const char* arrives) {
+      from.add({{}, leaves}, {}, steady_now());
+      to.add({{}, arrives}, {}, steady_now());
+      for (LineFeeder* feeder : {&from, &to}) feeder->send(false);
+      for (LineFeeder* feeder : {&from, &to}) {
+        while (!feeder->is_idle()) feeder->wait_impatiently();
+      }
+    };
+    leg(api, "send", worker, "receive");
+    pause(work);
+    leg(worker, "answer", api, "done");
   }
 
   void expect(VerdictReader& verdicts, v1::Verdict::Kind wanted, const std::string& why) {

@@ -286,8 +286,8 @@ void StateSet::pack(ByteWriter& out, bool has_cuts) const {
   for (const State& state : states_) {
     for (size_t lane = 0; has_cuts && lane < window_.lane_count(); ++lane)
       out.natural(window_.tip(lane) - state.cut[lane]);
-    out.natural(state.location);
-    state.hidden.pack(out, axis_.base);
+    out.natural(2 * state.location + (state.hidden.empty() ? 0 : 1));
+    if (!state.hidden.empty()) state.hidden.pack(out, axis_.base);
     for (const Bound bound : state.zone.cells()) out.near(bound.raw(), 0);
     pack_entries(out, state.entries, now_);
   }
@@ -302,12 +302,12 @@ void StateSet::unpack(ByteReader& in, bool has_cuts) {
     Cut cut{};
     for (size_t lane = 0; has_cuts && lane < window_.lane_count(); ++lane)
       cut[lane] = window_.tip(lane) - static_cast<uint32_t>(in.natural());
-    const LocationId location = in.below(property_->machine().location_count());
+    const uint32_t code = in.below(uint64_t{2} * property_->machine().location_count());
     HiddenClocks hidden;
-    hidden.unpack(in, base);
+    if (code % 2 == 1) hidden.unpack(in, base);
     Zone zone = Zone::zero(axis_.clock + 1 + hidden.size());
     for (Bound& bound : zone.cells()) bound = Bound::from_raw(in.near(0));
-    restore(cut, has_cuts, location, std::move(zone), unpack_entries(in, now_), std::move(hidden));
+    restore(cut, has_cuts, code / 2, std::move(zone), unpack_entries(in, now_), std::move(hidden));
   }
 }
 

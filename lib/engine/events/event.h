@@ -82,7 +82,9 @@ void pack_events(ByteWriter& out, const Events& events, const Property& property
 
 template <typename Events>
 void unpack_events(ByteReader& in, Events& events, const Property& property, Instant reference) {
-  events.resize(in.count());
+  const size_t count = in.count();
+  if (count == 0 && events.empty()) return;
+  events.resize(count);
   for (auto& event : events) event.unpack(in, property, reference);
 }
 

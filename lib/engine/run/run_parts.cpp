@@ -10,7 +10,7 @@ RunParts::RunParts(const Property& analysed)
 void RunParts::clear_beside_zones() {
   imprecision = {};
   pairing.clear();
-  deferred.clear();
+  if (!deferred.empty()) deferred.clear();
   clocks = {};
   if (foresight) foresight->clear();
 }
