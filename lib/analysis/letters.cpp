@@ -142,13 +142,6 @@ void mark_overwriting(std::vector<LetterInfo>& letters, const Machine& machine,
   for (LetterInfo& info : letters) info.overwrites &= (info.overwrites & all) == all ? all : all & ~entangled;
 }
 
-std::optional<Duration> clock_memory_of(const Host& host) {
-  if (!host.clock.tie.drift) return Duration{};
-  const std::optional<Duration> washed_out = host.clock.tie.drift->time_to_gain(2 * host.skew);
-  // An event that opens so late may be stamped a skew earlier.
-  return washed_out ? std::optional(*washed_out + host.skew) : std::nullopt;
-}
-
 }  // namespace
 
 bool is_sharp(const PropertySpec& spec, const std::vector<LetterInfo>& letters) {
@@ -167,7 +160,6 @@ std::vector<LetterInfo> describe_letters(const PropertySpec& spec, const Hosts& 
                        .lane = host,
                        .skew = hosts[host].skew,
                        .clock = hosts[host].clock,
-                       .clock_memory = clock_memory_of(hosts[host]),
                        .name = hosts.name_of(action),
                        .label = hosts.label(action)});
   }

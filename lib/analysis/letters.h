@@ -36,8 +36,6 @@ struct LetterInfo {
   ClockSet overwrites = 0;
   Duration lead_time = kLongestDuration;  // no verdict follows from one of its events sooner than this
   ClockModel clock;
-  // So long after an event is over, drift has undone what it told of its clock. Empty for never.
-  std::optional<Duration> clock_memory;
   ActionName name;
   std::string label;
 };

@@ -64,18 +64,6 @@ void check_keys_and_rounds(const Property& property) {
   }
 }
 
-// Only a cause or a skew of its own lets an event tell where its clock stands.
-std::optional<Duration> clock_memory_of(const PropertySpec& spec, const std::vector<LetterInfo>& letters) {
-  const auto has_own_skews = [](const LetterInfo& info) { return info.clock.has_own_skews(); };
-  Duration longest;
-  if (spec.causes.empty() && std::none_of(letters.begin(), letters.end(), has_own_skews)) return longest;
-  for (const LetterInfo& info : letters) {
-    if (!info.clock_memory) return std::nullopt;
-    longest = std::max(longest, *info.clock_memory);
-  }
-  return longest;
-}
-
 }  // namespace
 
 Property::Property(PropertySpec spec, const Hosts& hosts)
@@ -95,9 +83,21 @@ Property::Property(PropertySpec spec, const Hosts& hosts)
       if (!machine_.letter(action)) left_out_.push_back(hosts.name_of(action));
     }
   }
-  clock_memory_ = clock_memory_of(spec_, letters_);
   std::sort(left_out_.begin(), left_out_.end());
   check_keys_and_rounds(*this);
+}
+
+// Only a cause or a skew of its own lets an event tell where its clock stands.
+std::optional<Duration> Property::clock_memory(absl::FunctionRef<Duration(Letter)> skew_of) const {
+  const auto has_own_skews = [](const LetterInfo& info) { return info.clock.has_own_skews(); };
+  Duration longest;
+  if (spec_.causes.empty() && std::none_of(letters_.begin(), letters_.end(), has_own_skews)) return longest;
+  for (Letter letter = 0; letter < letters_.size(); ++letter) {
+    const std::optional<Duration> memory = letters_[letter].clock.tie.memory(skew_of(letter));
+    if (!memory) return std::nullopt;
+    longest = std::max(longest, *memory);
+  }
+  return longest;
 }
 
 std::optional<Letter> Property::find_letter(const ActionName& name) const {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <absl/functional/function_ref.h>
+
 #include <memory>
 
 #include "analysis/letters.h"
@@ -32,7 +34,7 @@ class Property {
   [[nodiscard]] bool is_sharp() const { return is_sharp_; }
   [[nodiscard]] bool has_drift() const { return has_drift_; }
   // What an event tells of its clock can change verdicts for so long after it. Empty for ever.
-  [[nodiscard]] std::optional<Duration> clock_memory() const { return clock_memory_; }
+  [[nodiscard]] std::optional<Duration> clock_memory(absl::FunctionRef<Duration(Letter)> skew_of) const;
   // How long before an event it can change a verdict.
   [[nodiscard]] Duration hindsight() const { return has_drift_ ? spec_.lookahead : Duration{}; }
 
@@ -52,7 +54,6 @@ class Property {
   Duration largest_skew_;
   bool is_sharp_;
   bool has_drift_ = false;
-  std::optional<Duration> clock_memory_ = Duration{};
 };
 
 using PropertyPtr = std::shared_ptr<const Property>;

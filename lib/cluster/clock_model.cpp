@@ -22,6 +22,13 @@ std::optional<Duration> Drift::time_to_gain(Duration amount) const {
                   (rest + parts_per_billion - 1) / parts_per_billion};
 }
 
+std::optional<Duration> Tie::memory(Duration skew) const {
+  if (!drift) return Duration{};
+  const std::optional<Duration> washed_out = drift->time_to_gain(2 * skew);
+  // An event that opens so late may be stamped a skew earlier.
+  return washed_out ? std::optional(*washed_out + skew) : std::nullopt;
+}
+
 Drift parse_drift(std::string_view text) {
   std::string_view number = trimmed(text);
   const bool is_per_cent = number.ends_with('%');

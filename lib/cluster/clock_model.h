@@ -44,6 +44,8 @@ struct Tie {
   [[nodiscard]] constexpr bool keeps_order(Instant first, Instant second) const {
     return ordered || second - first > jitter;
   }
+  // So long after an event is over, drift has undone what it told of its clock. Empty for never.
+  [[nodiscard]] std::optional<Duration> memory(Duration skew) const;
   friend bool operator==(const Tie&, const Tie&) = default;
 };
 

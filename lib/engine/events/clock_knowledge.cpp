@@ -4,14 +4,14 @@
 
 namespace skewmon::internal {
 
-ClockKnowledge::Lesson ClockKnowledge::learn(Event& event) {
+ClockKnowledge::Lesson ClockKnowledge::learn(Event& event, SkewDuring skew_during) {
   if (front_.size() > kLargestFront) {
     held_.blind_until = std::max(front_.latest(), std::optional(event.earliest));
     forget();
   }
   Lesson lesson{std::nullopt, held_.blind_until >= event.earliest};
   Reading reading = *event.reading;
-  retire_clocks(event.earliest, reading);
+  retire_clocks(event.earliest, skew_during, reading);
   if (lesson.is_lossy) {
     // It can then follow any of those, however late their ties have made them.
     event.latest = std::max(event.latest, *held_.blind_until);
@@ -25,12 +25,14 @@ ClockKnowledge::Lesson ClockKnowledge::learn(Event& event) {
   return lesson;
 }
 
-void ClockKnowledge::retire_clocks(Instant now, Reading& reading) {
+void ClockKnowledge::retire_clocks(Instant now, SkewDuring skew_during, Reading& reading) {
   std::vector<Clock>& clocks = held_.clocks;
+  const auto skew_of = [&](const Clock& clock) { return skew_during(clock.letter, {clock.over, now}); };
   size_t idle = 0;
   std::erase_if(clocks, [&](const Clock& clock) {
     if (clock.over >= now) return false;
-    const std::optional<Duration> memory = property_->letters()[clock.letter].clock_memory;
+    const std::optional<Duration> memory =
+        property_->letters()[clock.letter].clock.tie.memory(skew_of(clock));
     const bool is_useless = clock.era == kNoEra || (memory && clock.over + *memory < now);
     if (is_useless) reading.retires.push_back(clock.id);
     idle += is_useless ? 0 : 1;
@@ -40,7 +42,7 @@ void ClockKnowledge::retire_clocks(Instant now, Reading& reading) {
   const auto oldest = std::min_element(clocks.begin(), clocks.end(),
                                        [](const Clock& a, const Clock& b) { return a.over < b.over; });
   reading.retires.push_back(oldest->id);
-  reading.evicted_range = 2 * property_->letters()[oldest->letter].skew + oldest->tie.jitter;
+  reading.evicted_range = 2 * skew_of(*oldest) + oldest->tie.jitter;
   clocks.erase(oldest);
 }
 

@@ -3,6 +3,9 @@
 // is left with no undecided configuration has decided ones.
 #pragma once
 
+#include <absl/functional/function_ref.h>
+
+#include "cluster/skew_history.h"
 #include "engine/events/timing_front.h"
 
 namespace skewmon::internal {
@@ -33,10 +36,13 @@ class ClockKnowledge {
     bool is_lossy = false;             // constraints were left out for want of room
   };
 
+  // The largest skew of a letter's host between two dates. The file's may have been edited since.
+  using SkewDuring = absl::FunctionRef<Duration(Letter, Interval)>;
+
   explicit ClockKnowledge(const Property& property) : property_(&property), front_(property) {}
 
   // Events come as TimingFront::add() takes them. This completes the reading.
-  Lesson learn(Event& event);
+  Lesson learn(Event& event, SkewDuring skew_during);
   // Later events are tied to none so far. Needs that those are over before any of them opens.
   void forget();
   void clear();
@@ -48,7 +54,7 @@ class ClockKnowledge {
   void unpack(ByteReader& in, Instant reference);
 
  private:
-  void retire_clocks(Instant now, Reading& reading);
+  void retire_clocks(Instant now, SkewDuring skew_during, Reading& reading);
   void assign_clock(const Event& event, Reading& reading);
   [[nodiscard]] bool fits(const Event& event);
   void loosen(Event& event);

@@ -150,7 +150,11 @@ void Arbiter::restart_estimate(const RunContext& context) {
 
 void Arbiter::report(Finding finding, RunContext& context) {
   finding.approximate = parts_.imprecision.marks(finding.moment);
-  if (parts_.foresight) finding.clocks = parts_.clocks.basis(finding.since, *parts_.property);
+  if (parts_.foresight) {
+    const Interval known{parts_.clocks.known_from, finding.moment.instant() + parts_.property->hindsight()};
+    const auto skew_of = [&](Letter letter) { return context.skew_during(letter, known); };
+    finding.clocks = parts_.clocks.basis(finding.since, parts_.property->clock_memory(skew_of));
+  }
   // Which timings are left after a verdict may depend on what was added.
   parts_.imprecision = finding.approximate ? Imprecision::total(*parts_.property) : Imprecision{};
   if (finding.kind == VerdictKind::kTrue || finding.kind == VerdictKind::kPossiblyTrue)

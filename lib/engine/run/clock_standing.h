@@ -19,9 +19,8 @@ struct ClockStanding {
   void note_loosening(Instant until) { loosened_until = std::max(loosened_until, std::optional(until)); }
   void note_loss(Instant until) { lossy_until = std::max(lossy_until, std::optional(until)); }
 
-  // Of a verdict whose run was last in its initial location at `since`.
-  [[nodiscard]] ClockBasis basis(Instant since, const Property& property) const {
-    const std::optional<Duration> memory = property.clock_memory();
+  // Of a verdict whose run was last in its initial location at `since`. `memory` is the property's.
+  [[nodiscard]] ClockBasis basis(Instant since, std::optional<Duration> memory) const {
     if (memory == Duration{}) return {std::nullopt, loosened_until, lossy_until};
     return {memory ? std::max(known_from, since - *memory) : known_from, loosened_until, lossy_until};
   }

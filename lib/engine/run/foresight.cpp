@@ -69,11 +69,11 @@ Moment Foresight::next_wake() const {
   return std::min(pairing_->wake(), opening) - lookahead();
 }
 
-ClockKnowledge::Lesson Foresight::learn_next() {
+ClockKnowledge::Lesson Foresight::learn_next(ClockKnowledge::SkewDuring skew_during) {
   Event& event = held_.upcoming.emplace_back(std::move(held_.paired.front()));
   held_.paired.pop_front();
   if (!has_ties()) return {};
-  ClockKnowledge::Lesson lesson = knowledge_.learn(event);
+  ClockKnowledge::Lesson lesson = knowledge_.learn(event, skew_during);
   held_.closes = std::max(held_.closes, std::optional(event.latest));
   return lesson;
 }

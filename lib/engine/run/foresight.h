@@ -52,7 +52,7 @@ class Foresight {
   [[nodiscard]] Moment next_wake() const;
 
   // One for each errand but kWait. With `is_untied`, no drift holds with the events before.
-  ClockKnowledge::Lesson learn_next();
+  ClockKnowledge::Lesson learn_next(ClockKnowledge::SkewDuring skew_during);
   void drop_admitted() { held_.upcoming.pop_front(); }
   void take_returning(bool is_untied);
 

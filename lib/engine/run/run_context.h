@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "base/budget.h"
+#include "cluster/skew_history.h"
 #include "engine/explain/verdict.h"
 
 namespace skewmon::internal {
@@ -13,7 +14,8 @@ struct RunContext {
   // Has the same ids as the runs' own, and may be from a later reading of the file.
   const Property* property = nullptr;
   uint32_t max_states = 0;
-  std::function<Duration(Instant)> largest_skew;  // of the hosts listened to, around a date
+  std::function<Duration(Instant)> largest_skew;          // of the hosts listened to, around a date
+  std::function<Duration(Letter, Interval)> skew_during;  // the largest of the letter's host
   Budget budget = Budget::unlimited();
   std::vector<Verdict> verdicts;  // without property and key, which a run does not know
   uint64_t free_effects = 0;

@@ -102,7 +102,7 @@ void SharpCourse::take_returning(Instant due) {
 
 void SharpCourse::learn(Instant date, RunContext& context) {
   context.budget.spend(kCostOfLearning);
-  const ClockKnowledge::Lesson lesson = parts_.foresight->learn_next();
+  const ClockKnowledge::Lesson lesson = parts_.foresight->learn_next(context.skew_during);
   const std::deque<Event>& upcoming = parts_.foresight->upcoming();
   if (!parts_.is_suspended() && parts_.foresight->has_ties() && !parts_.rounds.is_pending())
     parts_.clocks.sharpen_by(Moment::at(date));

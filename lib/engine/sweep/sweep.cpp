@@ -46,6 +46,9 @@ Sweep::Sweep(PropertyPtr property, Share share)
   context_.largest_skew = [this](Instant date) {
     return largest_skew(date, property_->memory().longest_bound());
   };
+  context_.skew_during = [this](Letter letter, Interval dates) {
+    return inputs_[input_of_[letter]].skews.largest_between(dates.earliest, dates.latest);
+  };
   adopt(std::move(property));
 }
 
