@@ -35,6 +35,10 @@ void mark_causes(std::vector<LetterInfo>& letters, const PropertySpec& spec, con
     mark(spec.causes[pair].cause, &LetterInfo::cause_in, pair);
     mark(spec.causes[pair].effect, &LetterInfo::effect_in, pair);
   }
+  for (LetterInfo& info : letters) {
+    for (auto other = letters.begin(); info.cause_in != 0 && other != letters.end(); ++other)
+      info.cause_abroad |= other->host == info.host ? 0 : info.cause_in & other->effect_in;
+  }
 }
 
 Duration lead_time_of(LocationId from, const Move& move, const Machine& machine, const VerdictSets& after) {

@@ -26,6 +26,7 @@ struct LetterInfo {
   Duration skew;  // as the host is declared now
   CauseSet cause_in = 0;
   CauseSet effect_in = 0;
+  CauseSet cause_abroad = 0;      // those of `cause_in` that have an effect on another host
   uint32_t behaviour = 0;         // equal for letters that have the same moves
   bool inert = false;             // its events change nothing in the automaton that any future could show
   bool could_be_ignored = false;  // nor do they open a key, or have causes or effects

@@ -92,7 +92,9 @@ Arrival RunDecoder::read(const stored::Arrival& stored) const {
           event.stamp,
           event.letter,
           stored.era(),
-          stored.instance()};
+          stored.instance(),
+          decode(stored.tie()),
+          stored.alone()};
 }
 
 Sequencer::Contents RunDecoder::read_sequenced(const stored::Foresight& stored) const {

@@ -37,6 +37,8 @@ void RunEncoder::write(const Arrival& arrival, stored::Arrival& out) {
   out.set_due_before_ns((arrival.stamp - arrival.due).ns);
   out.set_era(arrival.era);
   out.set_instance(arrival.instance);
+  encode(arrival.tie, *out.mutable_tie());
+  out.set_alone(arrival.is_alone);
 }
 
 void RunEncoder::write(const ProvenEstimate& proven, stored::ProvenEpisode& out) {

@@ -136,7 +136,11 @@ stored::Checkpoint CheckpointWriter::header() const {
   *out.mutable_definition() = definition_of(sweep_.property());
   encoder_.write_uses(out);
   write_state(sweep_.state(), out);
-  out.set_sharp(sweep_.is_sharp() && has_written_);
+  const auto is_basic = [](const Input& input) {
+    return input.has_left || input.skews.is_basic_after(input.watermark);
+  };
+  out.set_sharp(sweep_.is_sharp() &&
+                (has_written_ || !std::all_of(sweep_.inputs().begin(), sweep_.inputs().end(), is_basic)));
   out.mutable_settings()->set_max_keys(sweep_.property().spec().max_keys);
   out.mutable_settings()->set_max_states(sweep_.property().spec().max_states);
   for (size_t index = 0; index < sweep_.inputs().size(); ++index) {

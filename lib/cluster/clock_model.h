@@ -61,7 +61,10 @@ struct ClockModel {
   // Whether one event can narrow the dates of another, by more than their order.
   [[nodiscard]] bool sharpens() const { return tie.drift || has_own_skews(); }
   [[nodiscard]] bool is_basic() const { return !sharpens() && tie.ordered && !pool; }
-  friend bool operator==(const ClockModel&, const ClockModel&) = default;
+  // To a monitor it is all one where an event's own skew comes from.
+  friend bool operator==(const ClockModel& a, const ClockModel& b) {
+    return a.tie == b.tie && a.pool == b.pool && a.has_own_skews() == b.has_own_skews();
+  }
 };
 
 // Only what the event's host asks for: an instance in a pool, a skew with `skew_from`.

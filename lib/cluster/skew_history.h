@@ -1,12 +1,12 @@
-// The skews that a host has been declared with, and so the one place where a stamp becomes an interval. An
-// event keeps the skew under which it was stamped.
+// The skews and clock keys that a host has been declared with, and so the one place where a stamp becomes an
+// interval. An event keeps those under which it was stamped.
 #pragma once
 
 #include <algorithm>
 #include <optional>
 #include <vector>
 
-#include "time/time.h"
+#include "cluster/clock_model.h"
 
 namespace skewmon::internal {
 
@@ -18,7 +18,7 @@ struct Interval {
 
 class SkewHistory {
  public:
-  // Older periods are joined, under the larger skew.
+  // Older periods are joined, under the larger skew and, if they differ, no tie.
   static constexpr size_t kMostPeriods = 64;
 
   // The stamps above `after`, through the next period's.
@@ -27,19 +27,24 @@ class SkewHistory {
     Duration skew;
     // The frontier when it began. A larger skew cannot take back what the host had promised by then.
     Instant floor;
+    ClockModel clock;
 
     friend bool operator==(const Period&, const Period&) = default;
   };
 
-  explicit SkewHistory(Duration skew) : periods_{{kLongAgo, skew, kLongAgo}} {}
+  explicit SkewHistory(Duration skew, const ClockModel& clock = {})
+      : periods_{{kLongAgo, skew, kLongAgo, clock}} {}
 
-  // Stamps above `after` have this skew. No watermark above `after` may have been relied on.
-  void change(Instant after, Duration skew);
+  // Stamps above `after` have this skew and clock. No watermark above `after` may have been relied on.
+  void change(Instant after, Duration skew, const ClockModel& clock = {});
   // Takes over what `other` says of the stamps above `after` or, without that, of all.
   void adopt(const SkewHistory& other, std::optional<Instant> after);
 
   [[nodiscard]] const std::vector<Period>& periods() const { return periods_; }
   [[nodiscard]] Duration skew_of(Instant stamp) const { return period_of(stamp).skew; }
+  [[nodiscard]] const ClockModel& clock_of(Instant stamp) const { return period_of(stamp).clock; }
+  // True when no stamp above this one, or none at all, has more than a skew.
+  [[nodiscard]] bool is_basic_after(std::optional<Instant> stamp) const;
   // `earliest` never falls as stamps rise. `latest` does where the skew was lowered.
   [[nodiscard]] Interval interval(Instant stamp) const {
     const Period& period = period_of(stamp);

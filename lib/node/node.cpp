@@ -65,7 +65,8 @@ Node::Node(Config config, HostId self, Journal& journal, NodeOptions options, No
       next_step_(now.steady + kDay),  // however long loading took, that was no freeze
       wanted_(config_.hosts->size()),
       trimmed_rows_(config_.hosts->size()) {
-  streams_[self]->adopt_skews(SkewHistory((*config_.hosts)[self].skew), intake_.highest_stamp());
+  const Host& host = (*config_.hosts)[self];
+  streams_[self]->adopt_skews(SkewHistory(host.skew, host.clock), intake_.highest_stamp());
   judge_.configure(config_.properties, live_clock());
   const std::string last_boot = load_stored<v1::StoredIdentity>(journal, kIdentity).running_in_boot();
   if (!last_boot.empty() && last_boot != options_.boot && config_.daemon.durability == Durability::kProcess)

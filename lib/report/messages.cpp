@@ -42,10 +42,11 @@ void describe_event(const Explanation::Event& event, const Property& property, v
 
 std::string remedy_for(const Contradiction& contradiction, const std::set<std::string>& hosts) {
   std::vector<std::string> values;
-  if (contradiction.least_jitter) values.push_back("a jitter of " + to_text(*contradiction.least_jitter));
-  if (contradiction.least_skew) values.push_back("a skew of " + to_text(*contradiction.least_skew));
+  if (contradiction.least_jitter)
+    values.push_back("`jitter` at least " + to_text(*contradiction.least_jitter));
+  if (contradiction.least_skew) values.push_back("each skew at least " + to_text(*contradiction.least_skew));
   if (values.empty()) return "check `drift`, `jitter`, the skews and `causes`";
-  return fmt::format("they would fit {} on {}, unless `causes` or `drift` is wrong",
+  return fmt::format("they would fit with {} on {}, unless `causes` or `drift` is wrong",
                      absl::StrJoin(values, " or "), absl::StrJoin(hosts, " and "));
 }
 
@@ -84,6 +85,11 @@ void describe_verdict(const Verdict& verdict, v1::Verdict& out) {
   }
   if (verdict.contradicted)
     add_caveat(out, "clock", "no timing fitted what the file declares of the clocks, so that was loosened");
+  if (verdict.clocks.has_guessed_pairs) {
+    add_caveat(out, "pairing",
+               "causes or effects on different clocks overlap, and may be paired wrongly; give each call its "
+               "own key");
+  }
   if (verdict.keys_refused) {
     add_caveat(out, "key_limit", "max_keys was reached, so this key may have lost events");
   }

@@ -177,7 +177,7 @@ property = [{ name = "p", pattern = "response", trigger = "send", response = "do
   const std::vector<Notice> notices = monitor.notices();
   ASSERT_EQ(notices.size(), 1U);
   EXPECT_EQ(notices[0].kind, "clock");
-  EXPECT_THAT(notices[0].message, HasSubstr("a jitter of 1ms"));
+  EXPECT_THAT(notices[0].message, HasSubstr("`jitter` at least 1ms"));
   EXPECT_TRUE(monitor.notices().empty());
 }
 

@@ -46,12 +46,13 @@ class Timings {
       const Arrival& arrival = episode_[event];
       opens_[event] = arrival.earliest;
       before_[event] = tied_to_[event] = 0;
-      for (size_t other = 0; other < event && !has_own_clock(info(event), arrival.instance); ++other) {
-        if (info(other).host != info(event).host || episode_[other].instance != arrival.instance) continue;
-        const Tie& tie = info(event).clock.tie;
-        if (tie.drift && arrival.era != kNoEra && arrival.era == episode_[other].era)
+      for (size_t other = 0; other < event && !arrival.is_alone; ++other) {
+        const Arrival& earlier = episode_[other];
+        if (info(other).host != info(event).host || earlier.is_alone || earlier.instance != arrival.instance)
+          continue;
+        if (arrival.tie.drift && arrival.era == earlier.era && arrival.tie == earlier.tie)
           tied_to_[event] |= just(other);
-        if (!tie.keeps_order(episode_[other].stamp, arrival.stamp)) continue;
+        if (!arrival.tie.keeps_order(earlier.stamp, arrival.stamp)) continue;
         before_[event] |= just(other) | before_[other];
         opens_[event] = std::max(opens_[event], opens_[other]);
       }
@@ -93,7 +94,7 @@ class Timings {
     const EventSet others = tied_to_[event] & known_;
     wander[event] = 0;
     if (others == 0) return;
-    const Tie& tie = info(event).clock.tie;
+    const Tie& tie = episode_[event].tie;
     const Drift drift = tie.drift.value_or(Drift{});
     const Duration elapsed = episode_[event].stamp - episode_[first_of(others)].stamp;
     wander[event] = drift.over(elapsed).ns;

@@ -31,6 +31,12 @@ bool Window::meets_needs(const Cut& cut, const Slot& slot) {
   });
 }
 
+Cut Window::first_cut() const {
+  Cut cut{};
+  for (size_t lane = 0; lane < lane_count_; ++lane) cut[lane] = first(lane);
+  return cut;
+}
+
 uint64_t Window::cut_count() const {
   uint64_t cuts = 1;
   for (size_t lane = 0; lane < lane_count_ && cuts <= UINT32_MAX; ++lane) cuts *= slots(lane).size() + 1;

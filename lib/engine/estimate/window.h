@@ -66,6 +66,7 @@ class Window {
   // The last moment at which no further event has to have happened.
   [[nodiscard]] Moment limit(const Cut& cut) const;
   [[nodiscard]] static bool meets_needs(const Cut& cut, const Slot& slot);
+  [[nodiscard]] Cut first_cut() const;
   // Cuts have numbers below this, or else it is above UINT32_MAX.
   [[nodiscard]] uint64_t cut_count() const;
   // Empty for one that takes an event without those that must precede it.

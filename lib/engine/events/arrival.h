@@ -13,6 +13,8 @@ struct Arrival {
   Letter letter = 0;
   Era era = kNoEra;
   std::string instance;
+  Tie tie;
+  bool is_alone = false;  // it is a clock of its own, in a pool
 
   // Of an event that was stamped before anything was declared of its clock.
   static Arrival untied(const Event& event) {
@@ -20,31 +22,40 @@ struct Arrival {
   }
 
   void pack(ByteWriter& out, const Property& property, Instant reference) const {
-    const Duration skew = property.letters()[letter].skew;
-    const bool is_usual = due == stamp - skew && earliest == due && latest == stamp + skew;
-    out.natural(2 * letter + (is_usual ? 0 : 1));
+    const LetterInfo& info = property.letters()[letter];
+    const bool has_usual_dates = due == stamp - info.skew && earliest == due && latest == stamp + info.skew;
+    const bool has_usual_tie = tie == info.clock.tie && !is_alone;
+    out.natural(4 * letter + (has_usual_dates ? 0 : kOwnDates) + (has_usual_tie ? 0 : kOwnTie));
     out.integer((stamp - reference).ns);
     out.natural(era);
     out.text(instance);
-    if (is_usual) return;
-    for (const Instant date : {due, earliest, latest}) out.integer((date - stamp).ns);
+    if (!has_usual_dates) {
+      for (const Instant date : {due, earliest, latest}) out.integer((date - stamp).ns);
+    }
+    if (has_usual_tie) return;
+    pack_tie(out, tie);
+    out.flag(is_alone);
   }
   void unpack(ByteReader& in, const Property& property, Instant reference) {
-    const uint32_t code = in.below(2 * property.letters().size());
-    letter = code / 2;
+    const uint32_t code = in.below(4 * property.letters().size());
+    letter = code / 4;
+    const LetterInfo& info = property.letters()[letter];
     stamp = reference + Duration{in.integer()};
     era = static_cast<Era>(in.natural());
     if (const std::string_view name = in.text(); !name.empty() || !instance.empty()) instance = name;
-    due = earliest = stamp - property.letters()[letter].skew;
-    latest = stamp + property.letters()[letter].skew;
-    if (code % 2 == 0) return;
-    for (Instant* date : {&due, &earliest, &latest}) *date = stamp + Duration{in.integer()};
+    due = earliest = stamp - info.skew;
+    latest = stamp + info.skew;
+    if ((code & kOwnDates) != 0) {
+      for (Instant* date : {&due, &earliest, &latest}) *date = stamp + Duration{in.integer()};
+    }
+    tie = (code & kOwnTie) != 0 ? unpack_tie(in) : info.clock.tie;
+    is_alone = (code & kOwnTie) != 0 && in.flag();
   }
-};
 
-// In a pool, an event with no instance is a clock of its own.
-inline bool has_own_clock(const LetterInfo& info, std::string_view instance) {
-  return info.clock.pool && instance.empty();
-}
+ private:
+  // Packed beside the letter, for what differs from its host's declaration.
+  static constexpr uint32_t kOwnDates = 1;
+  static constexpr uint32_t kOwnTie = 2;
+};
 
 }  // namespace skewmon::internal

@@ -31,8 +31,7 @@ void ClockKnowledge::retire_clocks(Instant now, SkewDuring skew_during, Reading&
   size_t idle = 0;
   std::erase_if(clocks, [&](const Clock& clock) {
     if (clock.over >= now) return false;
-    const std::optional<Duration> memory =
-        property_->letters()[clock.letter].clock.tie.memory(skew_of(clock));
+    const std::optional<Duration> memory = clock.tie.memory(skew_of(clock));
     const bool is_useless = clock.era == kNoEra || (memory && clock.over + *memory < now);
     if (is_useless) reading.retires.push_back(clock.id);
     idle += is_useless ? 0 : 1;
@@ -99,6 +98,14 @@ void ClockKnowledge::loosen(Event& event) {
 void ClockKnowledge::forget() {
   for (Clock& clock : held_.clocks) clock.era = kNoEra;
   front_.restore({});
+}
+
+void ClockKnowledge::rest_on(std::span<const Event* const> events) {
+  TimingFront front(*property_);
+  for (const Event* event : events) {
+    if (front.size() > kLargestFront || !front.add(*event)) return;
+  }
+  front_ = std::move(front);
 }
 
 void ClockKnowledge::clear() { restore({}, {}); }

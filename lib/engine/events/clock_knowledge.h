@@ -45,6 +45,8 @@ class ClockKnowledge {
   Lesson learn(Event& event, SkewDuring skew_during);
   // Later events are tied to none so far. Needs that those are over before any of them opens.
   void forget();
+  // Keeps only what these events tell, which are the last that it has learnt, or some of them untied.
+  void rest_on(std::span<const Event* const> events);
   void clear();
 
   [[nodiscard]] const Contents& contents() const { return held_; }

@@ -13,15 +13,11 @@ bool opens_later(const Event& a, const Event& b) {
 
 void Sequencer::take(Arrival arrival) {
   std::erase_if(held_.lanes, [&](const Lane& lane) { return lane.over < arrival.due; });
-  const LetterInfo& info = property_->letters()[arrival.letter];
   Event event{arrival.earliest, arrival.latest, arrival.stamp, arrival.letter, ++held_.serials};
-  Reading reading{info.clock.tie, std::move(arrival.instance), arrival.era, arrival.earliest};
-  // An event keeps its instance when its host is no pool any more.
-  if (info.clock.pool || !info.clock.tie.ordered || !reading.instance.empty())
+  Reading reading{arrival.tie, std::move(arrival.instance), arrival.era, arrival.earliest};
+  if (arrival.is_alone || !reading.instance.empty() || !reading.tie.ordered)
     reading.lane = kFirstGivenLane + static_cast<LaneKey>(event.serial % kFirstGivenLane);
-  const bool is_alone = has_own_clock(info, reading.instance);
-  if (is_alone || arrival.era == kNoEra) reading.tie.drift.reset();
-  if (!is_alone) place(event, reading);
+  if (!arrival.is_alone) place(event, reading);
   event.reading = std::make_shared<const Reading>(std::move(reading));
   held_.held.push_back(std::move(event));
   std::push_heap(held_.held.begin(), held_.held.end(), opens_later);

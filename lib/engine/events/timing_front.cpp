@@ -49,8 +49,10 @@ bool TimingFront::add(const Event& event) {
   if (pinned_ > 0 && !zone.constrain(is_past_ ? Constraint{kPresent, own, Bound::at_most(-stamp)}
                                               : Constraint{own, kPresent, Bound::at_most(stamp)}))
     return false;
+  // A cause on its host's own lane precedes the effects there anyway.
+  const LetterInfo& info = property_->letters()[event.letter];
   held_.dates.push_back({event.serial, event.letter, event.reading->lane, event.stamp, event.latest,
-                         property_->letters()[event.letter].cause_in,
+                         event.reading->lane == 0 ? info.cause_abroad : info.cause_in,
                          event.reading->tie.ordered ? 1 : kUnorderedDepth});
   drop_dates([](const Date& date) { return date.wanted_for == 0 && date.unpaired == 0; });
   return true;

@@ -78,6 +78,7 @@ struct ClockBasis {
   std::optional<Instant> known_from;
   std::optional<Instant> loosened_until;
   std::optional<Instant> lossy_until;
+  bool has_guessed_pairs = false;
 };
 
 struct Verdict {

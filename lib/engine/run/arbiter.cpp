@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "engine/explain/pairing_doubt.h"
+
 namespace skewmon::internal {
 namespace {
 
@@ -110,6 +112,7 @@ void Arbiter::rule(Moment moment, RunContext& context) {
   switch (ruling.sequel) {
     case Rounds::Sequel::kCarryOn:
       round_is_new_ = estimate.carry_on(moment, clocks_outlast_round_);
+      if (round_is_new_) parts_.foresight->forget_before(estimate.set().window());
       return;
     case Rounds::Sequel::kRestart:
       return restart_estimate(context);
@@ -144,6 +147,7 @@ void Arbiter::restart_estimate(const RunContext& context) {
   const Moment from = parts_.rounds.current().start;
   parts_.clocks.known_from = from.instant();
   parts_.estimate.restart(from, context.max_states);
+  if (parts_.foresight) parts_.foresight->forget_before(parts_.estimate.set().window());
   round_is_new_ = parts_.estimate.set().window().lane_count() > 0;
   if (!round_is_new_) parts_.history.restart(from.instant());
 }
@@ -154,6 +158,9 @@ void Arbiter::report(Finding finding, RunContext& context) {
     const Interval known{parts_.clocks.known_from, finding.moment.instant() + parts_.property->hindsight()};
     const auto skew_of = [&](Letter letter) { return context.skew_during(letter, known); };
     finding.clocks = parts_.clocks.basis(finding.since, parts_.property->clock_memory(skew_of));
+    finding.clocks.has_guessed_pairs =
+        (finding.kind == VerdictKind::kTrue || finding.kind == VerdictKind::kFalse) &&
+        parts_.foresight->has_ties() && has_guessed_pairs(*parts_.property, parts_.known_events());
   }
   // Which timings are left after a verdict may depend on what was added.
   parts_.imprecision = finding.approximate ? Imprecision::total(*parts_.property) : Imprecision{};

@@ -72,7 +72,7 @@ Moment Foresight::next_wake() const {
 ClockKnowledge::Lesson Foresight::learn_next(ClockKnowledge::SkewDuring skew_during) {
   Event& event = held_.upcoming.emplace_back(std::move(held_.paired.front()));
   held_.paired.pop_front();
-  if (!has_ties()) return {};
+  if (!has_ties() && !event.reading->tie.drift) return {};
   ClockKnowledge::Lesson lesson = knowledge_.learn(event, skew_during);
   held_.closes = std::max(held_.closes, std::optional(event.latest));
   return lesson;
@@ -81,6 +81,13 @@ ClockKnowledge::Lesson Foresight::learn_next(ClockKnowledge::SkewDuring skew_dur
 void Foresight::take_returning(bool is_untied) {
   if (is_untied) knowledge_.forget();
   sequence_next();
+}
+
+void Foresight::forget_before(const Window& window) {
+  if (!has_ties() || window.lane_count() > kMostLanes) return;
+  std::vector<const Event*> events = window.remaining(window.first_cut());
+  for (const Event& event : held_.upcoming) events.push_back(&event);
+  knowledge_.rest_on(events);
 }
 
 void Foresight::restore(Contents contents, Sequencer::Contents sequenced, ClockKnowledge::Contents known,

@@ -9,6 +9,7 @@
 
 #include <deque>
 
+#include "engine/estimate/window.h"
 #include "engine/events/clock_knowledge.h"
 #include "engine/events/sequencer.h"
 #include "engine/run/pairing.h"
@@ -55,6 +56,8 @@ class Foresight {
   ClockKnowledge::Lesson learn_next(ClockKnowledge::SkewDuring skew_during);
   void drop_admitted() { held_.upcoming.pop_front(); }
   void take_returning(bool is_untied);
+  // For an estimate that has forgotten all but the events of this window.
+  void forget_before(const Window& window);
 
   [[nodiscard]] size_t size() const {
     return held_.arrived.size() + sequencer_.held() + pairing_->held() + held_.paired.size() +

@@ -7,6 +7,13 @@ RunParts::RunParts(const Property& analysed)
   if (analysed.is_sharp()) foresight = std::make_unique<Foresight>(analysed, pairing);
 }
 
+std::vector<const Event*> RunParts::known_events() const {
+  std::vector<const Event*> known;
+  for (const Event& event : history.events()) known.push_back(&event);
+  for (const Event& event : foresight->upcoming()) known.push_back(&event);
+  return known;
+}
+
 void RunParts::clear_beside_zones() {
   imprecision = {};
   pairing.clear();

@@ -51,6 +51,9 @@ struct RunParts {
     return closes ? std::max(round.start, Moment::at(*closes)) : round.start;
   }
 
+  // Of a sharp run: those that the history has, and those that are known ahead.
+  [[nodiscard]] std::vector<const Event*> known_events() const;
+
   // For a new run, before its estimate is started.
   void reset(Instant date) {
     rounds.begin(date);

@@ -110,9 +110,12 @@ void SharpCourse::learn(Instant date, RunContext& context) {
   if (!lesson.contradicts) return;
   parts_.clocks.note_loosening(upcoming.back().latest);
   if (!is_worth_telling(++context.contradiction_count)) return;
+  // The events that were open as the history began are not in it.
+  Estimate start(*parts_.property);
+  const Window& open = start.set().window();
   std::vector<const Event*> known;
-  for (const Event& event : parts_.history.events()) known.push_back(&event);
-  for (const Event& event : upcoming) known.push_back(&event);
+  if (parts_.history.unpack_start(start)) known = open.remaining(open.first_cut());
+  for (const Event* event : parts_.known_events()) known.push_back(event);
   known.back() = &*lesson.contradicts;
   context.contradictions.push_back(
       prove_contradiction(*parts_.property, std::move(known), context.not_before));

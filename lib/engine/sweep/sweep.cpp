@@ -35,7 +35,7 @@ Sweep::Sweep(PropertyPtr property, Share share)
   const std::vector<LetterInfo>& letters = property->letters();
   for (Letter letter = 0; letter < letters.size(); ++letter) {
     if (letter == 0 || letters[letter].host != letters[letter - 1].host) {
-      inputs_.push_back({SkewHistory(letters[letter].skew)});
+      inputs_.push_back({SkewHistory(letters[letter].skew, letters[letter].clock)});
       first_letter_.push_back(letter);
       lead_time_.push_back(kLongestDuration);
     }
@@ -269,6 +269,9 @@ bool Sweep::deliver_sharply(Input& input, Interval dates, const EventQueue::Item
   arrival.stamp = item.stamp;
   arrival.letter = item.letter;
   arrival.era = details.era;
+  const ClockModel& clock = input.skews.clock_of(item.stamp);
+  arrival.tie = clock.tie;
+  arrival.is_alone = clock.pool && details.instance.empty();
   if (!arrival.instance.empty() || !details.instance.empty()) arrival.instance = details.instance;
   if (details.skew) {
     arrival.earliest = std::max(dates.earliest, item.stamp - *details.skew);
@@ -278,6 +281,7 @@ bool Sweep::deliver_sharply(Input& input, Interval dates, const EventQueue::Item
   if (arrival.latest < *state_.origin) return true;
   // An event that is dated later than it was stamped, since its host joined late, is tied to no other.
   if (input.joined && dates.earliest == *input.joined + kNanosecond) arrival.era = kNoEra;
+  if (arrival.era == kNoEra || arrival.is_alone) arrival.tie.drift.reset();
   arrival.latest = std::max(arrival.latest, arrival.earliest);
 
   const Moment before = Moment::before(arrival.due - lookahead_);

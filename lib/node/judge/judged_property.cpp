@@ -174,8 +174,9 @@ void JudgedProperty::announce_trouble() {
     refusals_told_ = refused;
     context_.verdicts.notice(key_limit_notice(*sweep_));
   }
-  for (const Contradiction& contradiction : sweep_->take_contradictions())
-    context_.verdicts.notice(contradiction_notice(contradiction));
+  for (const Contradiction& contradiction : sweep_->take_contradictions()) {
+    if (ledger_.enter(contradiction)) context_.verdicts.notice(contradiction_notice(contradiction));
+  }
   if (sweep_->counts().keyless_events > 0 && !std::exchange(keyless_told_, true))
     context_.verdicts.notice(no_key_notice(*sweep_));
 }

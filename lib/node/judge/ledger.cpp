@@ -21,6 +21,7 @@ Ledger::Ledger(Journal& journal, const std::string& property)
       unlisted_ = published.unlisted();
       unlisted_through_ = {published.unlisted_through_ns()};
     }
+    contradictions_ = std::max(contradictions_, published.contradictions());
     last_row_ = row;
     return true;
   });
@@ -42,13 +43,19 @@ bool Ledger::enter(const Verdict& verdict) {
   return true;
 }
 
+bool Ledger::enter(const Contradiction& contradiction) {
+  if (contradiction.number <= contradictions_) return false;
+  entered_.set_contradictions(contradictions_ = contradiction.number);
+  return true;
+}
+
 void Ledger::store() {
   store(entered_);
   entered_.Clear();
 }
 
 void Ledger::store(const v1::StoredPublished& published) {
-  if (!published.keys().empty() || published.unlisted() > 0)
+  if (!published.keys().empty() || published.unlisted() > 0 || published.contradictions() > 0)
     journal_.put_row(name_, ++last_row_, published.SerializeAsString());
 }
 
@@ -65,9 +72,13 @@ void Ledger::restart(std::optional<Instant> reported) {
   }
   rest.set_unlisted(unlisted_);
   rest.set_unlisted_through_ns(unlisted_through_.ns);
+  rest.set_contradictions(contradictions_);
   store(rest);
 }
 
-void Ledger::erase() { restart(kLastInstant + kLongestDuration); }
+void Ledger::erase() {
+  contradictions_ = 0;
+  restart(kLastInstant + kLongestDuration);
+}
 
 }  // namespace skewmon::internal

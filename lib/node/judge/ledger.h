@@ -15,8 +15,9 @@ class Ledger {
  public:
   Ledger(Journal& journal, const std::string& property);
 
-  // False for a verdict that was published before the restart.
+  // False for one that was published before the restart.
   bool enter(const Verdict& verdict);
+  bool enter(const Contradiction& contradiction);
   // Writes what has been entered.
   void store();
   void store(const v1::StoredPublished& published);
@@ -33,6 +34,7 @@ class Ledger {
   uint64_t last_row_ = 0;
   v1::StoredPublished entered_;
   absl::flat_hash_map<Identity, uint64_t> awaited_;
+  uint64_t contradictions_ = 0;
   uint64_t unlisted_ = 0;
   Instant unlisted_through_;
 };
