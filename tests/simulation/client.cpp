@@ -42,7 +42,9 @@ void SimulatedClient::on_reply(const v1::Reply& reply) {
   unanswered_.pop_front();
   const bool is_refused = !reply.push_result().refusals().empty();
   if (!event.action().empty()) {
-    if (!is_refused) accepted_.push_back({event.action(), event.key(), stamp});
+    const std::optional<Duration> skew =
+        event.has_skew_ns() ? std::optional(Duration{event.skew_ns()}) : std::nullopt;
+    if (!is_refused) accepted_.push_back({event.action(), event.key(), stamp, event.instance(), skew});
   } else if (is_refused) {
     cluster_.after(kRetryEvery, [this, event, stamp] { push(event, stamp); });
   }

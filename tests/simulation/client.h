@@ -13,6 +13,8 @@ struct AcceptedEvent {
   std::string action;
   std::string key;
   Instant stamp;
+  std::string instance;  // as it was pushed, as is the next
+  std::optional<Duration> skew;
 };
 
 class SimulatedClient {

@@ -26,6 +26,7 @@ int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape): a failu
     total.hosts = std::max(total.hosts, result.hosts);
     total.events += result.events;
     total.verdicts += result.verdicts;
+    total.contradictions += result.contradictions;
     total.crashes += result.crashes;
     total.lost_messages += result.lost_messages;
     for (size_t edit = 0; edit < kEditNames.size(); ++edit) total.edits[edit] += result.edits[edit];
@@ -39,8 +40,12 @@ int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape): a failu
   const bool lacks_edits = count >= kSeedsForEveryEdit &&
                            (total.reloads == 0 || std::count(total.edits.begin(), total.edits.end(), 0) > 0);
   if (lacks_edits) fmt::print("some kind of edit was never made\n");
+  const bool lacks_lies = count >= kSeedsForEveryEdit && total.contradictions == 0;
+  if (lacks_lies) fmt::print("no stamp was ever found to lie\n");
   fmt::print(
-      "up to {} hosts, {} events, {} verdicts compared, {} crashes, {} messages lost\n{} passed, {} failed\n",
-      total.hosts, total.events, total.verdicts, total.crashes, total.lost_messages, count - failed, failed);
-  return failed == 0 && total.verdicts > 0 && !lacks_edits ? 0 : 1;
+      "up to {} hosts, {} events, {} verdicts and {} contradictions compared, {} crashes, {} messages "
+      "lost\n{} passed, {} failed\n",
+      total.hosts, total.events, total.verdicts, total.contradictions, total.crashes, total.lost_messages,
+      count - failed, failed);
+  return failed == 0 && total.verdicts > 0 && !lacks_edits && !lacks_lies ? 0 : 1;
 }

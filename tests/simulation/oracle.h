@@ -1,9 +1,11 @@
 // What the monitor of `check` makes of the accepted events, when it has them all at once.
 //
-// Two things are the daemons' to choose, within bounds: the stamp at which a host's skew changes, and the
-// date at which a replica joins a property. The oracle reads them from the journals, and checks the bounds.
+// Three things are the daemons' to choose, within bounds: the stamp at which a host's skew changes, the date
+// at which a replica joins a property, and the ends of an outage, across which drift does not hold. The
+// oracle reads them from the journals, and checks the bounds.
 #pragma once
 
+#include "engine/sweep/monitor.h"
 #include "simulation/client.h"
 
 namespace skewmon::internal {
@@ -37,18 +39,27 @@ class Oracle {
 
   // Those of one daemon that are dated before `through`.
   VerdictLines verdicts_of(const std::string& host);
+  uint64_t contradictions_of(const std::string& host, const std::string& property);
 
  private:
-  using Joins = std::map<std::string, Instant>;  // of the replica, by property
+  struct Judgement {
+    std::vector<Verdict> verdicts;
+    uint64_t contradictions = 0;
+  };
+  // A property, the date at which the replica joined it, and the index and count of a share.
+  using Question = std::tuple<std::string, std::optional<Instant>, uint32_t, uint32_t>;
 
-  [[nodiscard]] Joins joins_at(const HostRecord& record) const;
-  [[nodiscard]] std::vector<Verdict> judge(const Joins& joins) const;
+  const Judgement& judgement(const std::string& host, const PropertyPtr& property, Share share);
+  [[nodiscard]] Judgement judge(const PropertyPtr& property, std::optional<Instant> joined,
+                                Share share) const;
+  void feed(const HostRecord& record, Monitor& monitor) const;
 
   Config config_;
   Instant through_;
-  std::map<std::string, HostRecord> records_;  // by host, as is the next
+  std::map<std::string, HostRecord> records_;  // by host, as are the next two
   std::map<std::string, SkewHistory> skews_;
-  std::map<Joins, std::vector<Verdict>> judged_;
+  std::map<std::string, std::vector<Interval>> outages_;
+  std::map<Question, Judgement> judged_;
 };
 
 }  // namespace skewmon::internal

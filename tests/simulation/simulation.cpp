@@ -6,6 +6,7 @@
 #include <set>
 
 #include "base/version.h"
+#include "simulation/calls.h"
 #include "simulation/oracle.h"
 
 namespace skewmon::internal {
@@ -19,6 +20,12 @@ constexpr Duration kLongestRollOut = 250 * kMillisecond;
 // clock.
 constexpr Duration kQuickestRestart = 10 * kMillisecond;
 
+// A third of the seeds of each stamping, but for the large clusters.
+Clocks clocks_of(uint64_t seed) {
+  if (seed / 3 % 3 != 1 || seed % 25 == 0) return Clocks::kBasic;
+  return seed / 9 % 2 == 0 ? Clocks::kLying : Clocks::kTruthful;
+}
+
 class Simulation {
  public:
   explicit Simulation(uint64_t seed)
@@ -26,9 +33,10 @@ class Simulation {
         hosts_(seed % 25 == 0 ? 50 - static_cast<HostId>(seed % 37) : 2 + random_.below(5)),
         stamping_(static_cast<Stamping>(seed % 3)),
         uses_relay_(hosts_ >= 3 && random_.percent(35)),
-        file_(random_, hosts_, stamping_, uses_relay_),
+        file_(random_, hosts_, stamping_, clocks_of(seed), uses_relay_),
         config_(file_.config()),
-        cluster_(stamping_ == Stamping::kReplayed, seed) {
+        cluster_(stamping_ == Stamping::kReplayed, seed),
+        calls_(file_, cluster_, random_) {
     result_.hosts = hosts_;
     for (HostId host = 0; host < hosts_; ++host) {
       const int64_t skew = file_.least_skew(host).ns;
@@ -62,8 +70,9 @@ class Simulation {
       cluster_.after(random_.between(0, 60) * kMillisecond, [this, host] { start(host); });
       clients_[host].keep_retrying();
     }
-    for (uint32_t count = 100 + random_.below(200); count > 0; --count)
+    for (uint32_t count = 100 + random_.below(is_sharp() ? 50 : 200); count > 0; --count)
       cluster_.after(some_time(), [this] { happen(random_.below(hosts_ + 1)); });
+    for (uint32_t count = is_sharp() ? 10 + random_.below(20) : 0; count > 0; --count) plan_call();
     for (uint32_t count = random_.below(8); count > 0; --count)
       cluster_.after(some_time(), [this] { crash_one(); });
     for (uint32_t count = random_.below(4); count > 0; --count)
@@ -72,6 +81,13 @@ class Simulation {
       cluster_.after(some_time(kTroubledTime - kLongestRollOut), [this] { edit(); });
   }
 
+  void plan_call() {
+    const Duration start = some_time(kTroubledTime - kLongestCall);
+    for (const CallEvent& made : calls_.next(*config_.hosts))
+      cluster_.after(start + made.stamped_after, [this, made] { push(made.host, made.event, {}); });
+  }
+
+  [[nodiscard]] bool is_sharp() const { return file_.clocks() != Clocks::kBasic; }
   Duration some_time(Duration before = kTroubledTime) {
     return {random_.between(70 * kMillisecond.ns, before.ns - 1)};
   }
@@ -92,13 +108,18 @@ class Simulation {
 
   void happen(HostId host) {
     if (!is_declared(host)) return;
-    const std::vector<std::string>& actions =
+    std::vector<std::string> actions =
         (*config_.hosts)[config_.hosts->host_named(cluster_[host].name)].actions;
+    std::erase_if(actions, Calls::has_action);
     v1::Event event;
     event.set_action(actions[random_.below(actions.size())]);
     event.set_key(fmt::format("k{}", random_.below(4)));
-    Instant stamp = cluster_.now(host).wall;
-    if (stamping_ == Stamping::kByClient) stamp = stamp - Duration{random_.between(0, 35 * kMillisecond.ns)};
+    if (is_sharp()) calls_.add_details(host, calls_.some_instance(), cluster_[host].clock_offset, event);
+    push(host, event, {stamping_ == Stamping::kByClient ? random_.between(0, 35 * kMillisecond.ns) : 0});
+  }
+
+  void push(HostId host, v1::Event event, Duration age) {
+    const Instant stamp = cluster_.now(host).wall - age;
     if (stamping_ != Stamping::kByDaemon) event.set_stamp_ns(stamp.ns);
     clients_[host].push(event, stamp);
   }
@@ -182,6 +203,7 @@ class Simulation {
   static bool is_uncalled_for(const v1::Notice& notice) {
     static const std::set<std::string> kinds{"reset",  "trimmed", "clock",  "rejected",
                                              "frozen", "started", "stopped"};
+    if (notice.has_contradiction()) return false;  // those are counted
     // An idle host keeps its noise for nobody.
     return kinds.contains(notice.kind()) &&
            (notice.kind() != "trimmed" || notice.host() != ClusterFile::kReplica);
@@ -197,6 +219,20 @@ class Simulation {
         add_line(entry.verdict(), lines);
     }
     return lines;
+  }
+
+  void compare_contradictions(HostId host, Oracle& oracle) {
+    const v1::Status status = cluster_[host].node->status();
+    for (const v1::Status::Property& property : status.properties()) {
+      const uint64_t expected = oracle.contradictions_of(cluster_[host].name, property.name());
+      result_.contradictions += expected;
+      if (property.contradictions() != expected) {
+        throw std::runtime_error(fmt::format("at host {}, {} has {} contradictions where check has {}", host,
+                                             property.name(), property.contradictions(), expected));
+      }
+      if (expected > 0 && file_.clocks() == Clocks::kTruthful && property.name() == ClusterFile::kCalls)
+        throw std::runtime_error("no timing fits the stamps of a truthful call");
+    }
   }
 
   void compare() {
@@ -219,6 +255,7 @@ class Simulation {
     };
     for (HostId host = 0; host < hosts_; ++host) expect(host, host);
     expect(hosts_ - 1, 0);
+    for (HostId host = 0; host < hosts_; ++host) compare_contradictions(host, oracle);
   }
 
   Random random_;
@@ -228,6 +265,7 @@ class Simulation {
   ClusterFile file_;
   Config config_;
   VirtualCluster cluster_;
+  Calls calls_;
   std::deque<SimulatedClient> clients_;  // by member, as is the next
   std::vector<std::vector<DaemonStart>> starts_;
   std::set<HostId> cut_off_;

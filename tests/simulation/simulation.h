@@ -15,6 +15,7 @@ struct SimulationResult {
   uint64_t hosts = 0;
   uint64_t events = 0;
   uint64_t verdicts = 0;
+  uint64_t contradictions = 0;
   uint64_t crashes = 0;
   uint64_t lost_messages = 0;
   std::array<uint64_t, kEditNames.size()> edits{};  // by Edit
