@@ -85,6 +85,9 @@ class Simulation {
     const Duration start = some_time(kTroubledTime - kLongestCall);
     for (const CallEvent& made : calls_.next(*config_.hosts))
       cluster_.after(start + made.stamped_after, [this, made] { push(made.host, made.event, {}); });
+    // Few checkpoints would otherwise have a run that knows events ahead.
+    if (random_.percent(25))
+      cluster_.after(start + Duration{random_.between(0, kLongestCall.ns)}, [this] { stop_one(); });
   }
 
   [[nodiscard]] bool is_sharp() const { return file_.clocks() != Clocks::kBasic; }
@@ -149,6 +152,11 @@ class Simulation {
     if (!cluster_[host].node) return;
     ++result_.crashes;
     restart(host, 15, random_.between(0, 150) * kMillisecond);
+  }
+
+  void stop_one() {
+    const HostId host = random_.below(hosts_);
+    if (cluster_[host].node) restart(host, 100, random_.between(0, 10) * kMillisecond);
   }
 
   void partition() {
