@@ -266,8 +266,14 @@ TEST(Edits, ClocksDeclaredAnewKeepTheRunsAndTheTruth) {
     const Scenario before = loosely_declared(scenario, random);
     const Scenario after = loosely_declared(scenario, random);
     const Instant cut = some_cut(scenario, random);
-    const auto verdicts =
-        run_across(scenario, {before.hosts, before.property}, cut, {after.hosts, after.property});
+    const Edit declare_anew = [&](Sweep& sweep) {
+      for (size_t input = 0; input < sweep.inputs().size(); ++input) {
+        const Host& host = (*after.hosts)[after.hosts->host_named(sweep.host_of(input))];
+        sweep.input(input).skews.change(cut, host.skew, host.clock);
+      }
+    };
+    const auto verdicts = run_across(scenario, {before.hosts, before.property}, cut,
+                                     {after.hosts, after.property}, declare_anew);
     ASSERT_TRUE(verdicts);
     for (const Verdict& verdict : *verdicts) ASSERT_FALSE(verdict.contradicted);
     const TruthReport report = check_truth(as_judged(before, cut, after), *verdicts);

@@ -121,6 +121,39 @@ TEST(RoundTrip, ACallThatIsLongerAtTheServerProvesADeclarationWrong) {
     EXPECT_THAT(text_of(verdict), HasSubstr("caveat: no timing fitted"));
 }
 
+TEST(RoundTrip, ANewRoundForgetsWhereTheClocksStood) {
+  // The last call puts the worker's clock 4 ms further on than the first did.
+  const std::string trace = call(100'000, 11'000) + line("send", 200'000) + line("recv", 220'000) +
+                            line("answer", 221'000) + line("done", 224'000) + line("send", 600'000) +
+                            line("recv", 602'000) + line("answer", 613'000) + line("done", 612'000);
+  const Checked checked(calls(kSteady, "rearm = true\nlookahead = \"20ms\"\n"), {trace});
+  EXPECT_EQ(checked.counts.contradictions, 0);
+  ASSERT_EQ(checked.verdicts.size(), 2) << checked.text();
+  EXPECT_EQ(checked.verdicts[1].kind, VerdictKind::kFalse);
+}
+
+TEST(Pool, AFalseThatRestsOnAGuessedPairIsMarked) {
+  const auto last_verdict = [](const char* second_instance) {
+    const std::string trace = line("send", 100'000) + line("recv", 120'000, "k", "x") +
+                              line("answer", 121'000, "k", "x") +
+                              line("answer", 122'000, "k", second_instance);
+    const Checked checked(calls(kSteady + std::string("pool = true\n"), kKeyedAhead), {trace});
+    EXPECT_EQ(checked.text(), "k:possibly_false@100 k:false@110");
+    return text_of(checked.verdicts.at(1));
+  };
+  EXPECT_THAT(last_verdict("y"), HasSubstr("may be paired wrongly"));
+  EXPECT_THAT(last_verdict("x"), testing::Not(HasSubstr("caveat")));
+}
+
+TEST(OneHost, CausesThatGoUnansweredCostNoRoom) {
+  std::string trace;
+  for (int64_t us = 1'000'000; us < 1'300'000; us += 1000)
+    trace += line("request", us) + line("request", us + 100) + line("reply", us + 500);
+  const Config config =
+      one_host("drift = \"10%\"\njitter = \"2ms\"\n", "causes = [[\"request\", \"reply\"]]\n");
+  EXPECT_EQ(Checked(config, {trace}).text(), "");
+}
+
 TEST(OneHost, HealthyRequestsAreSilentUnderWhatInitWrites) {
   for (const char* more : {"", "per_key = true\n"}) {
     EXPECT_EQ(Checked(one_host("drift = \"10%\"\njitter = \"20ms\"\n", more), {requests(500)}).text(), "");
