@@ -39,7 +39,7 @@ class Oracle {
 
   // Those of one daemon that are dated before `through`.
   VerdictLines verdicts_of(const std::string& host);
-  uint64_t contradictions_of(const std::string& host, const std::string& property);
+  uint64_t contradictions_of(const std::string& host, const std::string& name);  // of a property
 
  private:
   struct Judgement {
