@@ -140,8 +140,8 @@ TimingFront::Contents RunDecoder::read_front(const stored::Foresight& stored) co
                            unpaired,
                            date.wanted_for()});
   }
-  const ClockId size =
-      checked_index(1 + front.dates.size() + front.hidden.size(), 2 * ClockKnowledge::kLargestFront);
+  const ClockId size = checked_index(1 + front.dates.size() + front.hidden.size(),
+                                     uint64_t{2} * ClockKnowledge::kLargestFront);
   front.zone = zone_of(size, decode(stored.timings(), size));
   return front;
 }

@@ -30,7 +30,7 @@ bool covers_all_clocks(const StateSet& set, const Cut& cut, std::span<const Even
     const auto is_it = [&](const Event* other) { return other->serial == event.serial; };
     if (axis.base - event.stamp > kLongestDuration || std::any_of(to_come.begin(), to_come.end(), is_it))
       continue;
-    work += 16 + to_come.size() + front.size() * front.size();
+    work += 16 + to_come.size() + uint64_t{front.size()} * front.size();
     if (front.size() > ClockKnowledge::kLargestFront) return false;
     if (!front.add(event)) return true;
   }

@@ -27,6 +27,7 @@ void impose(DateGraph& graph, const Resets& resets, const Zone& zone) {
 
 bool date_tied_trail(const Property& property, const DateAxis& axis, const Way& way, Trail& trail) {
   std::vector<const Event*> events;
+  events.reserve(trail.steps.size());
   for (const Trail::Step& step : trail.steps) events.push_back(step.event);
   EventGraph graph(property, events, axis.base);
   Resets resets;
