@@ -20,7 +20,10 @@ class ProvenEstimate {
   // For the moment that the outlook names. False when zones must take over.
   [[nodiscard]] bool prove(Moment now);
 
-  [[nodiscard]] std::span<const Arrival> arrivals() const { return {arrivals_.data(), size_}; }
+  // Valid until the next call of any method.
+  [[nodiscard]] std::span<const Arrival> arrivals() const;
+  // Of the first arrival.
+  [[nodiscard]] Instant start() const { return start_; }
   // Its `entries.never` is when the next proof is due.
   [[nodiscard]] const Outlook& outlook() const { return outlook_; }
   static void refresh_outlook() {}
@@ -35,10 +38,16 @@ class ProvenEstimate {
   void unpack(ByteReader& in);
 
  private:
+  void append(const Arrival& arrival);
+
   const Property* property_;
-  std::array<Arrival, kLongestProvenEpisode> arrivals_;
+  // They stay packed, as most are only ever read by one proof.
+  std::string packed_;
   size_t size_ = 0;
+  Instant start_;
+  Instant closes_;  // the greatest `latest`
   Outlook outlook_;
+  mutable std::array<Arrival, kLongestProvenEpisode> unpacked_;
 };
 
 }  // namespace skewmon::internal

@@ -50,7 +50,7 @@ void RunParts::unpack(std::string_view bytes) {
   is_permanent = in.flag();
   estimate.unpack(in);
   if (is_plain()) return rounds.begin(estimate.episode().front().earliest);
-  if (!has_zones()) return rounds.begin(estimate.proven().arrivals().front().due);
+  if (!has_zones()) return rounds.begin(estimate.proven().start());
   const Instant reference = estimate.set().axis().base;
   rounds.unpack(in, reference);
   imprecision = Imprecision::unpack(in, Moment::at(reference));

@@ -5,13 +5,14 @@
 namespace skewmon::internal {
 namespace {
 
-// Bytes for a plain episode of two events, so that most keys allocate once.
+// Bytes for a plain episode of two events, and for a proven one of four, so that most keys allocate once.
 constexpr size_t kLeastRoom = 24;
+constexpr size_t kLeastSharpRoom = 56;
 
 }  // namespace
 
-void KeyTable::Entry::store(std::string_view key, std::string_view packed) {
-  if (const size_t room = std::max(packed.size(), kLeastRoom); room > room_ || 2 * room < room_) {
+void KeyTable::Entry::store(std::string_view key, std::string_view packed, size_t least_room) {
+  if (const size_t room = std::max(packed.size(), least_room); room > room_ || 2 * room < room_) {
     auto bytes =
         std::make_unique_for_overwrite<char[]>(key.size() + room);  // NOLINT(modernize-avoid-c-arrays)
     std::copy(key.begin(), key.end(), bytes.get());
@@ -22,6 +23,8 @@ void KeyTable::Entry::store(std::string_view key, std::string_view packed) {
   std::copy(packed.begin(), packed.end(), bytes_.get() + key_size_);
   packed_size_ = static_cast<uint32_t>(packed.size());
 }
+
+inline size_t KeyTable::least_room() const { return property_->is_sharp() ? kLeastSharpRoom : kLeastRoom; }
 
 KeyTable::Entry* KeyTable::find(std::string_view key) const {
   const size_t hash = ByKey()(key);
@@ -43,7 +46,7 @@ void KeyTable::warm(std::span<const std::string_view> keys) const {
 KeyTable::Entry& KeyTable::add(std::string_view key, Budget& budget) {
   put_away();
   auto entry = std::make_unique<Entry>();
-  entry->store(key, {});
+  entry->store(key, {}, least_room());
   shared_by_ = entry.get();
   entry->part_ = static_cast<uint16_t>(part_of(ByKey()(key)));
   Part& part = parts_[entry->part_];
@@ -83,11 +86,16 @@ void KeyTable::put_away() {
   } else {
     shared_->pack(scratch_);
   }
-  entry->store(entry->key(), scratch_);
+  entry->store(entry->key(), scratch_, least_room());
 }
 
 void KeyTable::schedule(Entry& entry) {
   Run& changed = run(entry);
+  // Arrivals mostly leave a proof due when it was, and setting the timer again would take it out of its
+  // order.
+  if (changed.parts().estimate.form() == Estimate::Form::kProven && entry.timer_place != kNoTimer &&
+      !entry.wakes_to_rest_ && !changed.wakes_to_rest() && waking_.due_of(entry) == changed.next_wake())
+    return;
   changed.look_ahead();
   remove_timer(entry);
   state_count_ -= entry.states_;

@@ -28,7 +28,7 @@ class KeyTable {
     friend KeyTable;
 
     [[nodiscard]] std::string_view packed() const { return {bytes_.get() + key_size_, packed_size_}; }
-    void store(std::string_view key, std::string_view packed);
+    void store(std::string_view key, std::string_view packed, size_t least_room);
 
     std::unique_ptr<char[]> bytes_;  // NOLINT(modernize-avoid-c-arrays): the key, then the packed run
     std::unique_ptr<Run> unpacked_;  // instead of the packed run, when that would be slow to pack
@@ -98,6 +98,7 @@ class KeyTable {
 
   // The set itself goes by the low bits.
   static size_t part_of(size_t hash) { return hash / (SIZE_MAX / kParts + 1); }
+  [[nodiscard]] size_t least_room() const;
   Run& bring_out(Entry& entry);
   void put_away();
   void remove_timer(Entry& entry);

@@ -58,6 +58,12 @@ class TimerQueue {
     if (!heap_.empty() && heap_.front() < first_) first_ = heap_.front();
   }
 
+  // Needs an owner whose timer is in this queue.
+  [[nodiscard]] Moment due_of(const Owner& owner) const {
+    return owner.timer_place < kInHeap ? queue_[owner.timer_place - popped_].due
+                                       : heap_[owner.timer_place - kInHeap].due;
+  }
+
   // Brings the owner's timer into the processor's cache.
   void warm(const Owner& owner) const {
     if (owner.timer_place < kInHeap) __builtin_prefetch(&queue_[owner.timer_place - popped_]);
