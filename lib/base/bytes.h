@@ -2,6 +2,7 @@
 // it must go on reading what it reads now.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <stdexcept>
@@ -41,7 +42,7 @@ class ByteWriter {
     buffer_[used] = static_cast<char>(value);
     used_ = used + 1;
   }
-  void integer(int64_t value) {
+  [[gnu::always_inline]] void integer(int64_t value) {
     natural(static_cast<uint64_t>(value) << 1U ^ static_cast<uint64_t>(value >> 63));
   }
   void flag(bool value) { natural(value ? 1 : 0); }
@@ -73,20 +74,11 @@ class ByteReader {
 
   [[nodiscard]] bool at_end() const { return in_.empty(); }
 
-  uint64_t natural() {
-    if (!in_.empty() && static_cast<unsigned char>(in_.front()) < 0x80) {
-      const auto small = static_cast<unsigned char>(in_.front());
-      in_.remove_prefix(1);
-      return small;
-    }
-    uint64_t value = 0;
-    for (unsigned shift = 0; shift < 64 && !in_.empty(); shift += 7) {
-      const auto byte = static_cast<unsigned char>(in_.front());
-      in_.remove_prefix(1);
-      value |= static_cast<uint64_t>(byte & 0x7FU) << shift;
-      if (byte < 0x80) return value;
-    }
-    throw DamagedState();
+  [[gnu::always_inline]] uint64_t natural() {
+    if (in_.empty() || static_cast<unsigned char>(in_.front()) >= 0x80) return long_natural();
+    const auto small = static_cast<unsigned char>(in_.front());
+    in_.remove_prefix(1);
+    return small;
   }
   int64_t integer() {
     const uint64_t value = natural();
@@ -114,6 +106,19 @@ class ByteReader {
   }
 
  private:
+  [[gnu::noinline]] uint64_t long_natural() {
+    uint64_t value = 0;
+    const size_t most = std::min<size_t>(in_.size(), 10);
+    for (size_t used = 0; used < most; ++used) {
+      const auto byte = static_cast<unsigned char>(in_[used]);
+      value |= static_cast<uint64_t>(byte & 0x7FU) << (7 * used);
+      if (byte >= 0x80) continue;
+      in_.remove_prefix(used + 1);
+      return value;
+    }
+    throw DamagedState();
+  }
+
   std::string_view in_;
 };
 

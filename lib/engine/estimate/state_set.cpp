@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/invariant.h"
+#include "engine/events/packed_zone.h"
 
 namespace skewmon::internal {
 namespace {
@@ -288,7 +289,7 @@ void StateSet::pack(ByteWriter& out, bool has_cuts) const {
       out.natural(window_.tip(lane) - state.cut[lane]);
     out.natural(2 * state.location + (state.hidden.empty() ? 0 : 1));
     if (!state.hidden.empty()) state.hidden.pack(out, axis_.base);
-    for (const Bound bound : state.zone.cells()) out.near(bound.raw(), 0);
+    pack_zone(out, state.zone);
     pack_entries(out, state.entries, now_);
   }
 }
@@ -305,8 +306,7 @@ void StateSet::unpack(ByteReader& in, bool has_cuts) {
     const uint32_t code = in.below(uint64_t{2} * property_->machine().location_count());
     HiddenClocks hidden;
     if (code % 2 == 1) hidden.unpack(in, base);
-    Zone zone = Zone::zero(axis_.clock + 1 + hidden.size());
-    for (Bound& bound : zone.cells()) bound = Bound::from_raw(in.near(0));
+    Zone zone = unpack_zone(in, axis_.clock + 1 + hidden.size());
     restore(cut, has_cuts, code / 2, std::move(zone), unpack_entries(in, now_), std::move(hidden));
   }
 }

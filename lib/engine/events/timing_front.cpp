@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "engine/events/packed_zone.h"
+
 namespace skewmon::internal {
 namespace {
 
@@ -124,7 +126,7 @@ void TimingFront::pack(ByteWriter& out, Instant reference) const {
     out.natural(date.wanted_for);
   }
   held_.hidden.pack(out, reference);
-  for (const Bound bound : held_.zone.cells()) out.near(bound.raw(), 0);
+  pack_zone(out, held_.zone);
 }
 
 void TimingFront::unpack(ByteReader& in, Instant reference) {
@@ -134,8 +136,7 @@ void TimingFront::unpack(ByteReader& in, Instant reference) {
   for (Date& date : held_.dates)
     date = {in.natural(), small(), small(), instant(), instant(), small(), small()};
   held_.hidden.unpack(in, reference);
-  held_.zone = Zone::zero(clock_of(held_.dates.size()) + held_.hidden.size());
-  for (Bound& bound : held_.zone.cells()) bound = Bound::from_raw(in.near(0));
+  held_.zone = unpack_zone(in, clock_of(held_.dates.size()) + held_.hidden.size());
 }
 
 }  // namespace skewmon::internal
