@@ -72,7 +72,8 @@ causes = [["request", "reply"]]
   });
   const size_t keys = monitor.properties()[0]->open_keys();
   require(verdicts.empty() && keys >= open && keys < open + 100, "every request must be answered in time");
-  return {seconds / (2 * kSteps), static_cast<double>(heap_bytes() - heap_before) / static_cast<double>(keys)};
+  return {seconds / (2 * kSteps),
+          static_cast<double>(heap_bytes() - heap_before) / static_cast<double>(keys)};
 }
 
 struct CallLoad {
@@ -130,7 +131,8 @@ std::vector<CallEvent> call_events(const Hosts& hosts, const CallLoad& load) {
     add("answer", 1000, 9000, 3 * kMillisecond);
     add("done", 200, 1500, {});
   }
-  std::sort(events.begin(), events.end(), [](const CallEvent& a, const CallEvent& b) { return a.stamp < b.stamp; });
+  std::sort(events.begin(), events.end(),
+            [](const CallEvent& a, const CallEvent& b) { return a.stamp < b.stamp; });
   return events;
 }
 
@@ -152,12 +154,14 @@ KeyCost cost_of_calls(const CallLoad& load) {
     for (size_t index = 0; index < events.size(); ++index) {
       const CallEvent& event = events[index];
       const std::array<char, 16> key = key_text(event.call);
-      monitor.observe(event.action, event.stamp, {key.data(), key.size()}, {instances[event.call % instances.size()]});
+      monitor.observe(event.action, event.stamp, {key.data(), key.size()},
+                      {instances[event.call % instances.size()]});
       if (index % 1000 == 0) advance_to(event.stamp - kNanosecond);
     }
   });
   const Sweep& sweep = *monitor.properties()[0];
-  const double bytes = static_cast<double>(heap_bytes() - heap_before) / static_cast<double>(std::max<size_t>(1, sweep.open_keys()));
+  const double bytes = static_cast<double>(heap_bytes() - heap_before) /
+                       static_cast<double>(std::max<size_t>(1, sweep.open_keys()));
   seconds += seconds_of([&] { advance_to(events.back().stamp + kHour); });
   require(verdicts.empty() && sweep.open_keys() == 0 && sweep.counts().events == events.size() &&
               sweep.counts().contradictions == 0,
@@ -175,9 +179,10 @@ void bench_keys(const BenchOptions& /*options*/) {
       costs.push_back((last = cost_of_requests(open, plain_episodes)).seconds_per_event);
     const double ratio = quantile(costs, 1) / quantile(costs, 0);
     row("4",
-        plain_episodes ? "Time an event at 10³, 10⁴, 10⁵, 10⁶ open keys" : "The same with zones for every key",
-        fmt::format("{:.0f}, {:.0f}, {:.0f}, {:.0f} ns: {:.2f}×", 1e9 * costs[0], 1e9 * costs[1], 1e9 * costs[2],
-                    1e9 * costs[3], ratio),
+        plain_episodes ? "Time an event at 10³, 10⁴, 10⁵, 10⁶ open keys"
+                       : "The same with zones for every key",
+        fmt::format("{:.0f}, {:.0f}, {:.0f}, {:.0f} ns: {:.2f}×", 1e9 * costs[0], 1e9 * costs[1],
+                    1e9 * costs[2], 1e9 * costs[3], ratio),
         "within 3×", ratio <= 3);
     row("4", "Heap a waiting key of 16 bytes", fmt::format("{:.0f} bytes", last.bytes_per_key), "300",
         last.bytes_per_key <= 300);
@@ -207,10 +212,12 @@ void bench_calls(const BenchOptions& /*options*/) {
         fmt::format("{:.0f} bytes", bytes), "500", bytes <= 500);
   }
   const KeyCost zones = cost_of_calls({.calls = 100'000, .plain_episodes = false});
-  row("calls", "With zones for every key", fmt::format("{}; {:.0f} bytes a key", text(zones.seconds_per_event), zones.bytes_per_key));
+  row("calls", "With zones for every key",
+      fmt::format("{}; {:.0f} bytes a key", text(zones.seconds_per_event), zones.bytes_per_key));
   for (const int64_t rate : {50, 500}) {
     row("calls", fmt::format("With no keys, at {} calls a second", rate),
-        text(cost_of_calls({.calls = 5'000, .period = {kSecond.ns / rate}, .per_key = false}).seconds_per_event));
+        text(cost_of_calls({.calls = 5'000, .period = {kSecond.ns / rate}, .per_key = false})
+                 .seconds_per_event));
   }
 }
 
