@@ -8,7 +8,8 @@ source deploy/packages.sh
 
 packages=(g++ make cmake pkg-config tzdata cppzmq-dev libabsl-dev libcli11-dev libcpp-httplib-dev libfmt-dev
   libprotobuf-dev libpugixml-dev libre2-dev libsimdjson-dev libspdlog-dev libsqlite3-dev libsystemd-dev
-  libtomlplusplus-dev libzmq3-dev prometheus-cpp-dev protobuf-compiler rapidjson-dev zlib1g-dev)
+  libtomlplusplus-dev libzmq3-dev prometheus-cpp-dev protobuf-compiler rapidjson-dev zlib1g-dev
+  libmicrohttpd-dev libxxhash-dev libzstd-dev)
 options=(-DCMAKE_BUILD_TYPE=Release)
 targets=(skewmon skewmon_api_client skewmon_api_monitor)
 if [ "${1:-}" = --tests ]; then

@@ -6,8 +6,11 @@ cd "$(dirname "$0")/.."
 source deploy/packages.sh
 
 install_missing python3 python3-protobuf python3-zmq python3-pip python3-setuptools python3-wheel \
-  iproute2 graphviz chromium chromium-driver python3-selenium libcap2 libseccomp2
+  iproute2 graphviz chromium chromium-driver python3-selenium libcap2 libseccomp2 zstd
 deploy/build.sh --tests "$@"
 # Installed, it would start a service that sets the clock.
 unpack_missing chrony build/chrony || echo "chrony could not be fetched, so its tests will skip." >&2
+# Installed, it would rotate the machine's logs.
+install_missing libacl1 libpopt0 libselinux1
+unpack_missing logrotate build/logrotate || echo "logrotate could not be fetched, so its tests will skip." >&2
 ctest --test-dir build --parallel "$(nproc)" --output-on-failure --no-tests=error

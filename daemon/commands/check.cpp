@@ -37,11 +37,11 @@ class Progress {
   Progress& operator=(Progress&&) = delete;
   ~Progress() { clear(); }
 
-  void update(const std::vector<TraceReader>& files, uint64_t events) {
+  void update(const RecordSources& files, uint64_t events) {
     if (!enabled_ || steady_now() < next_) return;
     next_ = steady_now() + 100 * kMillisecond;
     uint64_t bytes = 0;
-    for (const TraceReader& file : files) bytes += file.lines().bytes_read();
+    for (const std::unique_ptr<RecordSource>& file : files) bytes += file->bytes_read();
     const std::string share =
         total_ && *total_ > 0 ? fmt::format("{}%, ", std::min<uint64_t>(100, 100 * bytes / *total_)) : "";
     flush_output();
@@ -156,10 +156,9 @@ int check_command(const CheckArguments& arguments) {
   refuse_same_file_twice(arguments);
   const TraceOptions reading = trace_options(arguments);
   RuleCounts rule_counts;
-  std::vector<TraceReader> files;
-  files.reserve(arguments.files.size());
+  RecordSources files;
   for (const std::string& path : arguments.files)
-    files.emplace_back(LineReader::open(path), config, reading, rule_counts);
+    files.push_back(std::make_unique<TraceReader>(LineReader::open(path), config, reading, rule_counts));
   std::optional<Report> report;
   if (!arguments.report.empty()) report.emplace(arguments.report);
 

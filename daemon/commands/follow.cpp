@@ -18,7 +18,7 @@
 #include "server/machine_clock.h"
 #include "signals.h"
 #include "terminal.h"
-#include "trace/line_parsers.h"
+#include "trace/log_parser.h"
 
 namespace skewmon::internal {
 namespace {
@@ -62,7 +62,7 @@ class Follower {
         daemon_(describe_daemon(arguments.directory, session_of(path))),
         hosts_(config.hosts),
         file_(path, daemon_.bookmark()),
-        parser_(log_parser(config.rules, counts)),
+        parser_(log_parser(config, {path, {}}, counts)),
         feeder_(arguments.directory, daemon_, session_of(path), arguments.json) {
     if (daemon_.replay()) return;
     const Instant now{fetch_status(arguments.directory).now_ns()};

@@ -56,21 +56,31 @@ struct ClockModel {
   Tie tie;
   bool pool = false;
   SkewSource skew_from = SkewSource::kDeclared;
+  bool has_strands = false;  // its events may name a strand
 
   [[nodiscard]] bool has_own_skews() const { return skew_from != SkewSource::kDeclared; }
   // Whether one event can narrow the dates of another, by more than their order.
   [[nodiscard]] bool sharpens() const { return tie.drift || has_own_skews(); }
-  [[nodiscard]] bool is_basic() const { return !sharpens() && tie.ordered && !pool; }
+  [[nodiscard]] bool is_basic() const { return !sharpens() && tie.ordered && !pool && !has_strands; }
   // To a monitor it is all one where an event's own skew comes from.
   friend bool operator==(const ClockModel& a, const ClockModel& b) {
-    return a.tie == b.tie && a.pool == b.pool && a.has_own_skews() == b.has_own_skews();
+    return a.tie == b.tie && a.pool == b.pool && a.has_own_skews() == b.has_own_skews() &&
+           a.has_strands == b.has_strands;
   }
 };
 
-// Only what the event's host asks for: an instance in a pool, a skew with `skew_from`.
+// Names a part of a host's record whose order is known, such as one span or one file. Events of one strand
+// keep their order, whatever `ordered` says. Those of different strands have none when their stamps are
+// equal.
+using Strand = uint64_t;
+// Events that name no strand are ordered among themselves by `ordered` alone.
+inline constexpr Strand kNoStrand = 0;
+
+// Only what the event's host asks for: an instance in a pool, a skew with `skew_from`, a strand.
 struct StampDetails {
   std::string_view instance;     // empty for a clock of its own
   std::optional<Duration> skew;  // from zero to the host's
+  Strand strand = kNoStrand;
 };
 
 }  // namespace skewmon::internal

@@ -11,6 +11,9 @@
 #include "base/limits.h"
 #include "base/text.h"
 #include "config/property_table.h"
+#include "config/receiver_keys.h"
+#include "config/rule_table.h"
+#include "config/span_table.h"
 #include "config/toml_table.h"
 #include "input/line_reader.h"
 #include "time/time_text.h"
@@ -44,8 +47,9 @@ std::shared_ptr<const Hosts> read_hosts(const TomlTable& root, const std::vector
   std::vector<Host> hosts;
   std::set<std::string> names;
   for (const TomlTable& table : tables) {
-    table.allow({"name", "skew", "actions", "address", "listen", "public_key", "relays", "collect",
-                 "lateness", "http", "drift", "jitter", "ordered", "pool", "skew_from", "chrony_port"});
+    table.allow(with_receiver_keys({"name", "skew", "actions", "address", "listen", "public_key", "relays",
+                                    "collect", "lateness", "http", "drift", "jitter", "ordered", "pool",
+                                    "skew_from", "chrony_port"}));
     Host host{checked_name(table.text("name"), "a host"), table.duration("skew"), {}, read_clock(table)};
     if (!names.insert(host.name).second) {
       table.source("name").fail("the host " + quote(host.name) + " is declared twice; rename one");
@@ -97,6 +101,7 @@ Deployment read_deployment(const TomlTable& table, const Hosts& hosts, HostId se
   std::erase(deployment.relays, self);
   std::erase(deployment.collect, self);
   deployment.lateness = table.optional_duration("lateness").value_or(Duration{});
+  deployment.receiver = read_receiver(table);
   if (table.has("chrony_port") && hosts[self].clock.skew_from != SkewSource::kChrony)
     table.source("chrony_port").fail("`chrony_port` needs skew_from = \"chrony\"");
   deployment.chrony_port =
@@ -145,29 +150,6 @@ DaemonSettings read_settings(const TomlTable& table) {
   return settings;
 }
 
-LogRule read_rule(const TomlTable& table, const Config& config) {
-  table.allow({"name", "match", "host", "action", "time_format", "time_zone", "year"});
-  LogRule::Spec spec;
-  spec.source = table.source();
-  spec.match = table.text("match").value;
-  const auto value_of = [&](std::string_view key) { return table.optional_text(key).value_or(Text{}).value; };
-  spec.host = value_of("host");
-  spec.action = value_of("action");
-  spec.name = table.has("name") ? checked_name(table.text("name"), "a rule") : spec.action;
-  if (spec.name.empty()) spec.name = fmt::format("line {}", spec.source.line);
-  if (table.has("host"))
-    std::ignore = table.text("host").as([&](const auto& name) { return config.hosts->host_named(name); });
-  if (table.has("action")) {
-    std::ignore = table.text("action").as([&](const std::string& name) {
-      return config.hosts->resolve(spec.host.empty() ? name : spec.host + "/" + name);
-    });
-  }
-  spec.time = {config.time_unit, value_of("time_format"), config.time_zone,
-               static_cast<int>(table.count("year", 1900, 2099, 0))};
-  if (table.has("time_zone")) spec.time.zone = table.text("time_zone").as(checked_time_zone);
-  return Text{{}, table.source("match")}.as([&](const std::string&) { return LogRule(spec, *config.hosts); });
-}
-
 bool has_idle_jitter(const ClockModel& clock) {
   return clock.tie.jitter > Duration{} && !clock.tie.drift && clock.tie.ordered &&
          clock.skew_from != SkewSource::kChrony;
@@ -189,7 +171,7 @@ toml::table parse_toml(std::string_view text, const std::string& path) {
 Config parse_config(std::string_view text, const std::string& path) {
   const toml::table document = parse_toml(text, path);
   const TomlTable root(document, "the file", path, text);
-  root.allow({"time_unit", "time_zone", "origin", "insecure", "host", "property", "rule", "daemon"});
+  root.allow({"time_unit", "time_zone", "origin", "insecure", "host", "property", "rule", "span", "daemon"});
   Config config;
   config.path = path;
   config.time_unit = std::array{kSecond, kMillisecond, kMicrosecond,
@@ -201,6 +183,9 @@ Config parse_config(std::string_view text, const std::string& path) {
 
   const std::vector<TomlTable> hosts = root.tables("host", "[[host]]");
   config.hosts = read_hosts(root, hosts);
+  for (const TomlTable& table : root.tables("span", "[[span]]"))
+    config.spans.push_back(read_span_rule(table, *config.hosts));
+  config.hosts = with_span_strands(*config.hosts, config.spans);
   config.deployments = read_deployments(hosts, *config.hosts);
 
   std::set<std::string> names;

@@ -7,7 +7,9 @@
 #include <vector>
 
 #include "analysis/property.h"
+#include "config/receiver_settings.h"
 #include "input/log_rule.h"
+#include "input/span_rule.h"
 
 namespace skewmon::internal {
 
@@ -20,6 +22,7 @@ struct Deployment {
   std::vector<HostId> collect;  // whose verdicts it shows
   Duration lateness;
   std::string http;
+  ReceiverSettings receiver;
   uint16_t chrony_port = 323;
   Source source;
 };
@@ -46,6 +49,7 @@ struct Config {
   std::vector<Deployment> deployments;  // by host
   std::vector<PropertyPtr> properties;
   std::vector<LogRule> rules;
+  std::vector<SpanRule> spans;
   DaemonSettings daemon;
 
   [[nodiscard]] std::vector<std::string> warnings() const;

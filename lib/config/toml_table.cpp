@@ -93,6 +93,58 @@ std::optional<TomlTable> TomlTable::table(std::string_view key) const {
   return TomlTable(*node->as_table(), fmt::format("[{}]", key), *path_, document_);
 }
 
+std::vector<Text> TomlTable::alternatives(std::string_view key) const {
+  std::vector<Text> items;
+  const auto add = [&](const toml::node& node) {
+    if (node.is_integer()) {
+      items.push_back({std::to_string(node.as_integer()->get()), source_of(node)});
+    } else if (node.is_boolean()) {
+      items.push_back({node.as_boolean()->get() ? "true" : "false", source_of(node)});
+    } else {
+      items.push_back(
+          text_of(node, printable(key), "a string, a whole number, true, false, or a list of them"));
+    }
+  };
+  const toml::node* node = table_->get(key);
+  if (node == nullptr) return items;
+  if (!node->is_array()) {
+    add(*node);
+    return items;
+  }
+  for (const toml::node& item : *node->as_array()) add(item);
+  if (items.empty()) source_of(*node).fail(fmt::format("`{}` lists no value; add one", printable(key)));
+  return items;
+}
+
+std::vector<std::pair<Text, std::vector<Text>>> TomlTable::entries(std::string_view key) const {
+  std::vector<std::pair<Text, std::vector<Text>>> found;
+  const toml::node* node = table_->get(key);
+  if (node == nullptr) return found;
+  if (!node->is_table())
+    source_of(*node).fail(fmt::format(R"(`{0}` must be a table, as in {0} = {{ name = "value" }})", key));
+  const TomlTable inner(*node->as_table(), what_, *path_, document_);
+  for (const auto& [name, value] : *node->as_table()) {
+    if (!value.is_table()) {
+      found.emplace_back(Text{std::string(name.str()), source_of(value)}, inner.alternatives(name.str()));
+      continue;
+    }
+    for (auto& nested : inner.entries(name.str())) {
+      nested.first.value.insert(0, std::string(name.str()) + ".");
+      found.push_back(std::move(nested));
+    }
+  }
+  return found;
+}
+
+std::vector<Condition> TomlTable::conditions(std::string_view key) const {
+  std::vector<Condition> found;
+  for (const auto& [field, values] : entries(key)) {
+    found.push_back({field.value, {}});
+    for (const Text& value : values) found.back().values.push_back(value.value);
+  }
+  return found;
+}
+
 bool TomlTable::flag(std::string_view key, bool fallback) const {
   const toml::node* node = table_->get(key);
   if (node == nullptr) return fallback;

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "base/error.h"
+#include "input/condition.h"
 #include "time/time.h"
 
 namespace skewmon::internal {
@@ -51,6 +52,11 @@ class TomlTable {
   [[nodiscard]] std::vector<std::pair<Text, Text>> pairs(std::string_view key) const;
   [[nodiscard]] std::vector<TomlTable> tables(std::string_view key, const std::string& what) const;
   [[nodiscard]] std::optional<TomlTable> table(std::string_view key) const;
+  // A string, a whole number, a truth value, or a list of them. Each comes as its text.
+  [[nodiscard]] std::vector<Text> alternatives(std::string_view key) const;
+  // The values of an inline table, as alternatives(). The names of nested ones are joined by dots.
+  [[nodiscard]] std::vector<std::pair<Text, std::vector<Text>>> entries(std::string_view key) const;
+  [[nodiscard]] std::vector<Condition> conditions(std::string_view key) const;
 
   [[nodiscard]] bool flag(std::string_view key, bool fallback) const;
   [[nodiscard]] uint64_t count(std::string_view key, uint64_t least, uint64_t most, uint64_t fallback) const;

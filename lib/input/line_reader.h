@@ -47,6 +47,8 @@ class LineReader {
   }
   // What is buffered of the coming lines, after reading to the end or to `size` bytes.
   std::string_view peek(size_t size);
+  // Passes over that much of what peek() has shown, for a format that does not go by lines.
+  void skip(size_t size) { begin_ += size; }
   [[nodiscard]] Source source() const { return {name_, line_}; }
   [[nodiscard]] size_t line_number() const { return line_; }
   [[nodiscard]] uint64_t bytes_read() const { return bytes_read_; }

@@ -30,6 +30,8 @@ class LineParser {
 
   // False for a line that holds nothing. `line` has LineReader's padding. Throws InputError, without a place.
   virtual bool parse(std::string_view line, TraceLine& out) = 0;
+  // A further event of the line that parse() was last given. False when it has no more.
+  virtual bool parse_more(TraceLine& /*out*/) { return false; }
   // Throws InputError when the input must not end here.
   virtual void finish() {}
 };

@@ -1,12 +1,13 @@
+#include "trace/log_parser.h"
+
 #include "base/text.h"
-#include "trace/line_parsers.h"
 
 namespace skewmon::internal {
 namespace {
 
-class LogParser : public LineParser {
+class RuleParser : public LogParser {
  public:
-  LogParser(std::vector<LogRule> rules, RuleCounts& counts) : rules_(std::move(rules)), counts_(counts) {
+  RuleParser(std::vector<LogRule> rules, RuleCounts& counts) : rules_(std::move(rules)), counts_(counts) {
     counts_.matched.resize(rules_.size());
   }
 
@@ -29,8 +30,11 @@ class LogParser : public LineParser {
 
 }  // namespace
 
-std::unique_ptr<LineParser> log_parser(std::vector<LogRule> rules, RuleCounts& counts) {
-  return std::make_unique<LogParser>(std::move(rules), counts);
+std::unique_ptr<LogParser> log_parser(const Config& config, const LogOptions& options, RuleCounts& counts) {
+  std::vector<LogRule> rules;
+  rules.reserve(config.rules.size());
+  for (const LogRule& rule : config.rules) rules.push_back(rule.with_default_zone(options.time_zone));
+  return std::make_unique<RuleParser>(std::move(rules), counts);
 }
 
 std::vector<std::string> rule_count_lines(const std::vector<LogRule>& rules, const RuleCounts& counts) {

@@ -42,10 +42,10 @@ TraceCheck::TraceCheck(const Config& config, CheckOptions options, Report report
     sorters_[host].within = std::max(options.sort_within, declared_disorder((*config.hosts)[host]));
 }
 
-void TraceCheck::run(std::vector<TraceReader>& files, const std::function<void()>& progress) {
-  std::vector<std::pair<Record, TraceReader*>> heads;
-  for (TraceReader& file : files) {
-    if (Record first; file.next(first)) heads.emplace_back(first, &file);
+void TraceCheck::run(const RecordSources& files, const std::function<void()>& progress) {
+  std::vector<std::pair<Record, RecordSource*>> heads;
+  for (const std::unique_ptr<RecordSource>& file : files) {
+    if (Record first; file->next(first)) heads.emplace_back(first, file.get());
   }
   for (uint64_t lines = 1; !heads.empty(); ++lines) {
     const auto head = std::min_element(heads.begin(), heads.end(), [](const auto& a, const auto& b) {
@@ -86,7 +86,7 @@ void TraceCheck::complete_record() {
   }
 }
 
-void TraceCheck::take(const Record& record, const TraceReader& file) {
+void TraceCheck::take(const Record& record, const RecordSource& file) {
   Sorter& sorter = sorters_[record.host];
   if (sorter.within == Duration{}) return apply(record, file);
   if (const Duration back = sorter.highest - record.stamp; back > sorter.within) {
@@ -97,8 +97,8 @@ void TraceCheck::take(const Record& record, const TraceReader& file) {
                                         "far out of order, give --sort-within {} or more",
                                         to_text(sorter.within), quote((*config_.hosts)[record.host].name),
                                         to_text(std::min(back, kLongestDuration)));
-    Source{file.lines().source().file, record.line}.fail(fmt::format(
-        "the stamp {} goes back {}, which is more than {}", to_text(record.stamp), to_text(back), limit));
+    file.source_of(record).fail(fmt::format("the stamp {} goes back {}, which is more than {}",
+                                            to_text(record.stamp), to_text(back), limit));
   }
   sorter.highest = std::max(sorter.highest, record.stamp);
   sorter.waiting.push(
@@ -115,7 +115,7 @@ void TraceCheck::release_sorted(Sorter& sorter, Instant through) {
   }
 }
 
-void TraceCheck::apply(const Record& record, const TraceReader& file) {
+void TraceCheck::apply(const Record& record, const RecordSource& file) {
   std::optional<Instant>& last = last_line_[record.host];
   try {
     if (record.stamp < last) {
@@ -138,7 +138,7 @@ void TraceCheck::apply(const Record& record, const TraceReader& file) {
       earliest_heartbeat_ = std::min(earliest_heartbeat_.value_or(earliest), earliest);
     }
   } catch (const InputError& error) {
-    Source{file.lines().source().file, record.line}.fail(error.what());
+    file.source_of(record).fail(error.what());
   }
 }
 

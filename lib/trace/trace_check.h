@@ -24,7 +24,7 @@ class TraceCheck {
   TraceCheck(const Config& config, CheckOptions options, Report report);
 
   // Reads the files side by side, earliest line first. Calls `progress` now and then. Throws InputError.
-  void run(std::vector<TraceReader>& files, const std::function<void()>& progress = {});
+  void run(const RecordSources& files, const std::function<void()>& progress = {});
 
   [[nodiscard]] const Monitor& monitor() const { return monitor_; }
   [[nodiscard]] uint64_t events() const { return events_; }
@@ -40,7 +40,7 @@ class TraceCheck {
     Record record;
     std::string key;
     std::string instance;
-    const TraceReader* file = nullptr;
+    const RecordSource* file = nullptr;
     uint64_t arrival = 0;
 
     // The reverse of the order in which they are applied.
@@ -52,9 +52,9 @@ class TraceCheck {
     Duration within;  // how far a line may go back
   };
 
-  void take(const Record& record, const TraceReader& file);
+  void take(const Record& record, const RecordSource& file);
   void release_sorted(Sorter& sorter, Instant through);
-  void apply(const Record& record, const TraceReader& file);
+  void apply(const Record& record, const RecordSource& file);
   void apply_event(const Record& record);
   void complete_record();
   void advance(bool at_end);

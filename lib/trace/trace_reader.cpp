@@ -58,10 +58,7 @@ TraceReader::TraceReader(LineReader lines, const Config& config, const TraceOpti
   if (format_ == TraceFormat::kLog) {
     if (config.rules.empty())
       Source{config.path}.fail("reading a log needs a [[rule]], and the file has none");
-    std::vector<LogRule> rules;
-    rules.reserve(config.rules.size());
-    for (const LogRule& rule : config.rules) rules.push_back(rule.with_default_zone(options.time_zone));
-    parser_ = log_parser(std::move(rules), counts);
+    parser_ = log_parser(config, {lines_.source().file, options.time_zone}, counts);
   }
 }
 

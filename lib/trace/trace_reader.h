@@ -3,22 +3,10 @@
 #include "config/config.h"
 #include "input/line_reader.h"
 #include "trace/line_parsers.h"
+#include "trace/log_parser.h"
+#include "trace/record_source.h"
 
 namespace skewmon::internal {
-
-// A line whose names have been looked up.
-struct Record {
-  static constexpr ActionId kHeartbeat = UINT32_MAX;
-  static constexpr HostId kEveryHost = UINT32_MAX;
-
-  HostId host = 0;
-  ActionId action = kHeartbeat;
-  Instant stamp;
-  std::string_view key;
-  bool leaves_stamp_open = false;
-  size_t line = 0;
-  StampDetails details;
-};
 
 struct TraceOptions {
   std::optional<TraceFormat> format;  // detected when empty
@@ -27,16 +15,18 @@ struct TraceOptions {
 };
 
 // One trace file, in any format.
-class TraceReader {
+class TraceReader final : public RecordSource {
  public:
   // `config` and `counts` must outlive the reader. This and next() throw InputError with file and line.
   TraceReader(LineReader lines, const Config& config, const TraceOptions& options, RuleCounts& counts);
 
-  // False at the end. The record's text is valid until the next call.
-  bool next(Record& record);
+  bool next(Record& record) override;
+  [[nodiscard]] Source source_of(const Record& record) const override {
+    return {lines_.source().file, record.line};
+  }
+  [[nodiscard]] uint64_t bytes_read() const override { return lines_.bytes_read(); }
 
   [[nodiscard]] TraceFormat format() const { return format_; }
-  [[nodiscard]] const LineReader& lines() const { return lines_; }
 
  private:
   struct Known {

@@ -35,9 +35,9 @@ actions = ["request", "reply"]
 struct Reach {
   Reach(const Config& config, const std::string& rows, CheckOptions options = {}) {
     RuleCounts counts;
-    std::vector<TraceReader> files;
-    files.emplace_back(LineReader::of_text("trace", "time,action,skew\n" + rows), config, TraceOptions{},
-                       counts);
+    RecordSources files;
+    files.push_back(std::make_unique<TraceReader>(LineReader::of_text("trace", "time,action,skew\n" + rows),
+                                                  config, TraceOptions{}, counts));
     TraceCheck check(config, options, [](const Verdict&) {});
     check.run(files);
     origin = check.monitor().properties()[0]->origin().value().ns / kMillisecond.ns;

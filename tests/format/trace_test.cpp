@@ -123,8 +123,9 @@ TEST(Trace, ASilentHostThatNothingListensToHoldsNothingBack) {
   for (int date = 0; date < 100'000; date += 10)
     trace += "@" + std::to_string(date) + (date % 20 == 0 ? " request\n" : " reply\n");
   RuleCounts counts;
-  std::vector<TraceReader> files;
-  files.emplace_back(LineReader::of_text("trace", trace), config, TraceOptions{}, counts);
+  RecordSources files;
+  files.push_back(
+      std::make_unique<TraceReader>(LineReader::of_text("trace", trace), config, TraceOptions{}, counts));
   TraceCheck check(config, {}, [](const Verdict&) {});
   size_t most_queued = 0;
   check.run(files, [&] {

@@ -11,10 +11,11 @@ namespace skewmon::internal {
 struct Checked {
   Checked(const Config& config, const std::vector<std::string>& traces, CheckOptions options = {},
           const TraceOptions& reading = {}) {
-    std::vector<TraceReader> files;
+    RecordSources files;
     files.reserve(traces.size());
     for (const std::string& trace : traces)
-      files.emplace_back(LineReader::of_text("trace", trace), config, reading, rules);
+      files.push_back(
+          std::make_unique<TraceReader>(LineReader::of_text("trace", trace), config, reading, rules));
     TraceCheck check(config, options, [this](const Verdict& verdict) { verdicts.push_back(verdict); });
     check.run(files);
     if (check.monitor().properties().empty()) return;
