@@ -32,6 +32,7 @@ add_subdirectory(api)
 
 if(SKEWMON_PROGRAM)
   find_package(SQLite3 REQUIRED)
+  skewmon_library(follow skewmon_input)
   skewmon_library(stored skewmon_analysis skewmon_proto)
   skewmon_library(format1 skewmon_stored)
   skewmon_library(checkpoint skewmon_stored skewmon_engine_sweep)

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "client/sockets.h"
-#include "commands/rotations.h"
+#include "follow/rotations.h"
 #include "input/line_reader.h"
 
 namespace skewmon::internal {

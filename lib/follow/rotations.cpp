@@ -1,4 +1,4 @@
-#include "commands/rotations.h"
+#include "follow/rotations.h"
 
 #include <unistd.h>
 
