@@ -4,6 +4,7 @@
 #include <memory>
 #include <vector>
 
+#include "base/error.h"
 #include "input/stamp_parser.h"
 #include "input/trace_line.h"
 
