@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <string_view>
 
 #include "input/detail_texts.h"
@@ -17,6 +18,10 @@ struct TraceLine {
   // A heartbeat that leaves its own stamp open to further events.
   bool leaves_stamp_open = false;
   const DetailTexts* details = nullptr;  // null for a line that has none
+  // The line has "timestamp", "@timestamp" or "ts" in place of "time". A host that takes no stamps ignores
+  // these whatever they hold, so one that cannot be read leaves `stamp` empty, and its cause in `time_flaw`.
+  bool has_time_by_other_name = false;
+  const std::string* time_flaw = nullptr;
 };
 
 class LineParser {

@@ -18,9 +18,9 @@ static_assert(LineReader::kPadding >= simdjson::SIMDJSON_PADDING);
 
 constexpr size_t kMostLayouts = 4;
 
-enum Field : uint8_t { kHost, kAction, kKey, kTime, kInstance, kSkew, kOther };
-constexpr std::array<std::string_view, kOther> kFieldNames{"host", "action",   "key",
-                                                           "time", "instance", "skew"};
+enum Field : uint8_t { kHost, kAction, kKey, kTime, kInstance, kSkew, kTimestamp, kAtTimestamp, kTs, kOther };
+constexpr std::array<std::string_view, kOther> kFieldNames{
+    "host", "action", "key", "time", "instance", "skew", "timestamp", "@timestamp", "ts"};
 
 Field field_named(std::string_view name) {
   const auto find = [](std::string_view exact) {
@@ -70,9 +70,9 @@ class JsonParser : public LineParser {
   // Lines of one layout differ in the same values and in nothing else, so each can overwrite the last.
   struct Fields {
     std::array<std::string_view, kOther + 1> values;
+    std::array<std::string_view, kOther> flaws;  // of those that may yet be ignored
     bool has_details = false;
-    std::string_view instance_flaw;
-    std::string_view skew_flaw;
+    bool has_other_time = false;
   };
 
   bool parse_new_layout(std::string_view line, TraceLine& out) {
@@ -112,12 +112,12 @@ class JsonParser : public LineParser {
         fields.values[field] = text_of(value, field);
         continue;
       }
-      other = name;
+      if (field == kOther || field <= kSkew) other = name;
       if (field == kOther) continue;
       const DetailText detail = is_repeated ? DetailText{{}, "is given twice"} : detail_of(value);
       fields.values[field] = detail.text;
-      (field == kInstance ? fields.instance_flaw : fields.skew_flaw) = detail.flaw;
-      fields.has_details = true;
+      fields.flaws[field] = detail.flaw;
+      (field <= kSkew ? fields.has_details : fields.has_other_time) = true;
     }
     if (document.current_location().error() != simdjson::OUT_OF_BOUNDS)
       throw simdjson::simdjson_error(simdjson::TAPE_ERROR);
@@ -144,10 +144,33 @@ class JsonParser : public LineParser {
     const auto& values = fields.values;
     out = {values[kHost], values[kAction], values[kKey], std::nullopt};
     if (fields.has_details) {
-      details_ = {{values[kInstance], fields.instance_flaw}, {values[kSkew], fields.skew_flaw}};
+      details_ = {{values[kInstance], fields.flaws[kInstance]}, {values[kSkew], fields.flaws[kSkew]}};
       out.details = &details_;
     }
-    if (!values[kTime].empty()) out.stamp = stamps_.parse(values[kTime]);
+    if (!values[kTime].empty()) {
+      out.stamp = stamps_.parse(values[kTime]);
+    } else if (fields.has_other_time) {
+      take_other_time(fields, out);
+    }
+  }
+
+  void take_other_time(const Fields& fields, TraceLine& out) {
+    for (const Field field : {kTimestamp, kAtTimestamp, kTs}) {
+      if (fields.values[field].empty() && fields.flaws[field].empty()) continue;
+      out.has_time_by_other_name = true;
+      try {
+        if (!fields.flaws[field].empty()) throw InputError(fmt::format("it {}", fields.flaws[field]));
+        const Instant stamp = stamps_.parse(fields.values[field]);
+        if (out.stamp && stamp != *out.stamp)
+          throw InputError("another field gives a different time; name the right one \"time\"");
+        out.stamp = stamp;
+      } catch (const InputError& error) {
+        time_flaw_ = fmt::format("\"{}\": {}", kFieldNames[field], error.what());
+        out.time_flaw = &time_flaw_;
+        out.stamp.reset();
+        return;
+      }
+    }
   }
 
   StampParser stamps_;
@@ -155,6 +178,7 @@ class JsonParser : public LineParser {
   std::vector<JsonLayout::Value> tokens_;
   std::vector<std::pair<JsonLayout, Fields>> layouts_;  // the newest first
   DetailTexts details_;
+  std::string time_flaw_;
   uint64_t misses_ = 0;
 };
 

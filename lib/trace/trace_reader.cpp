@@ -23,7 +23,7 @@ bool is_own_json(std::string_view line, const Config& config) {
   try {
     TraceLine parsed;
     return json_parser({config.time_unit, {}, "UTC"})->parse({padded.data(), line.size()}, parsed) &&
-           parsed.stamp &&
+           parsed.stamp && !parsed.has_time_by_other_name &&
            (config.hosts->find_host(parsed.host) ||
             (parsed.host.empty() && !config.hosts->resolve(parsed.action).empty()));
   } catch (const InputError&) {
@@ -109,7 +109,8 @@ bool TraceReader::next(Record& record) {
 }
 
 void TraceReader::resolve(const TraceLine& line, Record& record) {
-  if (!line.stamp) throw InputError("the line has no time; add one");
+  if (!line.stamp)
+    throw InputError(line.time_flaw != nullptr ? *line.time_flaw : "the line has no time; add one");
   uint64_t mixed = line.host.size();
   for (const std::string_view name : {line.host, line.action}) {
     for (const char c : name.substr(name.size() - std::min(name.size(), kBytesMixed)))
