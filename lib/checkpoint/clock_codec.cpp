@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "stored/dates.h"
+#include "stored/tie.h"
 
 namespace skewmon::internal {
 namespace {
@@ -12,17 +13,12 @@ constexpr int kMostAnchors = 1024;
 
 }  // namespace
 
-void encode(const Tie& tie, stored::Tie& out) {
-  if (tie.drift) out.set_drift_ppb(tie.drift->parts_per_billion);
-  out.set_jitter_ns(tie.jitter.ns);
-  out.set_unordered(!tie.ordered);
-}
+void encode(const Tie& tie, stored::Tie& out) { encode_tie(tie, out); }
 
 Tie decode(const stored::Tie& stored) {
-  Tie tie{std::nullopt, {stored.jitter_ns()}, !stored.unordered()};
-  if (stored.has_drift_ppb()) tie.drift = {checked_index(stored.drift_ppb(), Drift::kMost + 1)};
-  if (tie.jitter < Duration{} || tie.jitter > kLongestDuration) throw DamagedState();
-  return tie;
+  const std::optional<Tie> tie = decode_tie(stored);
+  if (!tie) throw DamagedState();
+  return *tie;
 }
 
 void encode(const Reading& reading, Instant stamp, stored::Reading& out) {
@@ -37,6 +33,7 @@ void encode(const Reading& reading, Instant stamp, stored::Reading& out) {
   out.set_rounded(reading.rounded);
   for (const HiddenId retired : reading.retires) out.add_retires(retired);
   if (reading.evicted_range) out.set_evicted_range_ns(reading.evicted_range->ns);
+  if (reading.strand) out.set_strand(*reading.strand);
 }
 
 Reading decode(const stored::Reading& stored, Instant stamp) {
@@ -53,7 +50,8 @@ Reading decode(const stored::Reading& stored, Instant stamp) {
           {stored.wander_ns()},
           stored.rounded(),
           {stored.retires().begin(), stored.retires().end()},
-          stored.has_evicted_range_ns() ? std::optional(Duration{stored.evicted_range_ns()}) : std::nullopt};
+          stored.has_evicted_range_ns() ? std::optional(Duration{stored.evicted_range_ns()}) : std::nullopt,
+          stored.has_strand() ? std::optional(stored.strand()) : std::nullopt};
 }
 
 void encode(const HiddenClocks& hidden, StoredAnchors& out) {

@@ -167,9 +167,8 @@ void CheckpointReader::read_queue(const stored::Part::Queue& queue) {
     // With none, it was stamped before anything was declared of its clock, and is in no era.
     const stored::Part::Details& details =
         stretch < 0 ? stored::Part::Details::default_instance() : queue.details(stretch);
-    input.details.push(details.era(),
-                       details.has_skew_ns() ? std::optional(Duration{details.skew_ns()}) : std::nullopt,
-                       details.instance());
+    const auto skew = details.has_skew_ns() ? std::optional(Duration{details.skew_ns()}) : std::nullopt;
+    input.details.push(details.era(), {details.instance(), skew, details.strand()});
   }
 }
 

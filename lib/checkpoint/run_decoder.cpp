@@ -94,7 +94,8 @@ Arrival RunDecoder::read(const stored::Arrival& stored) const {
           stored.era(),
           stored.instance(),
           decode(stored.tie()),
-          stored.alone()};
+          stored.alone(),
+          stored.has_strand() ? std::optional(stored.strand()) : std::nullopt};
 }
 
 Sequencer::Contents RunDecoder::read_sequenced(const stored::Foresight& stored) const {
@@ -103,12 +104,12 @@ Sequencer::Contents RunDecoder::read_sequenced(const stored::Foresight& stored) 
   };
   Sequencer::Contents sequenced{stored.serials(), {}, read(stored.sequenced())};
   for (const stored::Foresight::Lane& lane : stored.lanes()) {
-    sequenced.lanes.push_back({lane.key(),
-                               letter_of(lane.action()),
-                               lane.instance(),
-                               {lane.over_ns()},
-                               mark(lane.last()),
-                               mark(lane.last_but_one())});
+    sequenced.lanes.push_back(
+        {lane.key(), letter_of(lane.action()), lane.instance(), {lane.over_ns()}, lane.strand()});
+    auto& marks = sequenced.lanes.back().marks;
+    for (const stored::Foresight::Mark& earlier : lane.earlier()) marks.push_back(mark(earlier));
+    if (lane.last_but_one().serial() != 0) marks.push_back(mark(lane.last_but_one()));
+    marks.push_back(mark(lane.last()));
   }
   return sequenced;
 }

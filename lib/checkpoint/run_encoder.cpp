@@ -39,6 +39,7 @@ void RunEncoder::write(const Arrival& arrival, stored::Arrival& out) {
   out.set_instance(arrival.instance);
   encode(arrival.tie, *out.mutable_tie());
   out.set_alone(arrival.is_alone);
+  if (arrival.strand) out.set_strand(*arrival.strand);
 }
 
 void RunEncoder::write(const ProvenEstimate& proven, stored::ProvenEpisode& out) {
@@ -72,8 +73,11 @@ void RunEncoder::write(const Sequencer::Contents& sequenced, stored::Foresight& 
     written.set_action(number_of_action(lane.letter));
     written.set_instance(lane.instance);
     written.set_over_ns(lane.over.ns);
-    write_mark(lane.last, *written.mutable_last());
-    write_mark(lane.last_but_one, *written.mutable_last_but_one());
+    written.set_strand(lane.strand);
+    const size_t count = lane.marks.size();
+    write_mark(lane.marks.back(), *written.mutable_last());
+    if (count > 1) write_mark(lane.marks[count - 2], *written.mutable_last_but_one());
+    for (size_t mark = 0; mark + 2 < count; ++mark) write_mark(lane.marks[mark], *written.add_earlier());
   }
 }
 

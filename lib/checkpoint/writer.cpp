@@ -91,6 +91,7 @@ void CheckpointWriter::write_details(const DetailQueue& queue, stored::Part::Que
     written.set_era(stretch.details.era);
     if (stretch.details.skew) written.set_skew_ns(stretch.details.skew->ns);
     written.set_instance(stretch.details.instance);
+    written.set_strand(stretch.details.strand);
   }
   stored::Part::Details& last = *out.mutable_details()->rbegin();
   last.set_count(last.count() + 1);

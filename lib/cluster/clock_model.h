@@ -34,15 +34,31 @@ struct Drift {
 Drift parse_drift(std::string_view text);
 std::string to_text(Drift drift);
 
+// Names a part of a host's record whose order is known, such as one span or one file. Events of one strand
+// keep their order, whatever `ordered` says. Those of different strands have none when their stamps are
+// equal.
+using Strand = uint64_t;
+// Events that name no strand are ordered among themselves by `ordered` alone.
+inline constexpr Strand kNoStrand = 0;
+
+// Where an event stands among those of its clock.
+struct Position {
+  Instant stamp;
+  Strand strand = kNoStrand;
+};
+
 // What ties two events of one clock to each other.
 struct Tie {
   std::optional<Drift> drift;
   Duration jitter;
   bool ordered = true;
 
-  // For two events of one clock, in the order of their host's record.
-  [[nodiscard]] constexpr bool keeps_order(Instant first, Instant second) const {
-    return ordered || second - first > jitter;
+  // Stamps that are further apart than this put two events in order, whatever their strands.
+  [[nodiscard]] constexpr Duration disorder() const { return ordered ? Duration{} : jitter; }
+  // For two events of one clock, in the order of their host's record. It is transitive.
+  [[nodiscard]] constexpr bool keeps_order(Position first, Position second) const {
+    return (first.strand == second.strand && (ordered || first.strand != kNoStrand)) ||
+           second.stamp - first.stamp > disorder();
   }
   // So long after an event is over, drift has undone what it told of its clock. Empty for never.
   [[nodiscard]] std::optional<Duration> memory(Duration skew) const;
@@ -68,13 +84,6 @@ struct ClockModel {
            a.has_strands == b.has_strands;
   }
 };
-
-// Names a part of a host's record whose order is known, such as one span or one file. Events of one strand
-// keep their order, whatever `ordered` says. Those of different strands have none when their stamps are
-// equal.
-using Strand = uint64_t;
-// Events that name no strand are ordered among themselves by `ordered` alone.
-inline constexpr Strand kNoStrand = 0;
 
 // Only what the event's host asks for: an instance in a pool, a skew with `skew_from`, a strand.
 struct StampDetails {

@@ -15,6 +15,7 @@ StampDetails DetailRules::accept(const StampDetails& given) const {
     check_instance(given.instance);
     details.instance = given.instance;
   }
+  if (host_.clock.has_strands) details.strand = given.strand;
   if (!reads_skew() || !given.skew) return details;
   if (*given.skew < Duration{})
     throw InputError("the event's skew is negative; give the most by which its stamp can be off, either way");

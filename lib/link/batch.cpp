@@ -11,7 +11,8 @@ namespace {
 
 // A skew above the host's is no flaw: the event may be older than an edit of the file.
 std::optional<std::string> flaw_of_details(const v1::Batch& batch) {
-  if (std::max(batch.own_skews_ns_size(), batch.instance_sizes_size()) > batch.actions_size())
+  if (std::max({batch.own_skews_ns_size(), batch.instance_sizes_size(), batch.strands_size()}) >
+      batch.actions_size())
     return "it has more details than events";
   for (const int64_t skew : batch.own_skews_ns()) {
     if (skew < kNoOwnSkew || skew > kLongestDuration.ns) return "a skew is out of range";
@@ -37,6 +38,10 @@ void BatchBuilder::add_details(const StampDetails& details) {
     batch_.mutable_instance_sizes()->Resize(batch_.actions_size(), 0);
     batch_.add_instance_sizes(static_cast<uint32_t>(details.instance.size()));
     batch_.mutable_instances()->append(details.instance);
+  }
+  if (details.strand != kNoStrand) {
+    batch_.mutable_strands()->Resize(batch_.actions_size(), kNoStrand);
+    batch_.add_strands(details.strand);
   }
 }
 

@@ -29,7 +29,8 @@ class BatchBuilder {
  public:
   // Events come in the order of their stamps.
   void add(const BatchEvent& event) {
-    if (event.details.skew || !event.details.instance.empty()) add_details(event.details);
+    if (event.details.skew || !event.details.instance.empty() || event.details.strand != kNoStrand)
+      add_details(event.details);
     batch_.add_actions(event.action);
     batch_.add_stamp_steps_ns((event.stamp - last_).ns);
     batch_.add_key_sizes(static_cast<uint32_t>(event.key.size()));
@@ -50,7 +51,8 @@ class BatchBuilder {
     return 32 + batch.keys().size() + 6 * static_cast<size_t>(batch.actions_size()) +
            24 * static_cast<size_t>(batch.gaps_size()) + batch.instances().size() +
            static_cast<size_t>(batch.instance_sizes_size()) +
-           4 * static_cast<size_t>(batch.own_skews_ns_size());
+           4 * static_cast<size_t>(batch.own_skews_ns_size()) +
+           sizeof(Strand) * static_cast<size_t>(batch.strands_size());
   }
 
  private:
@@ -76,6 +78,7 @@ void for_each_event(const v1::Batch& batch, Visit visit) {
       event.details.instance = {instance, batch.instance_sizes(index)};
       instance += event.details.instance.size();
     }
+    if (index < batch.strands_size()) event.details.strand = batch.strands(index);
     visit(event);
   }
 }

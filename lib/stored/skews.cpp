@@ -1,5 +1,7 @@
 #include "stored/skews.h"
 
+#include "stored/tie.h"
+
 namespace skewmon::internal {
 
 void encode(const SkewHistory& skews, SkewPeriods& out) {
@@ -8,12 +10,10 @@ void encode(const SkewHistory& skews, SkewPeriods& out) {
     v1::SkewPeriod& written = *out.Add();
     if (out.size() > 1) written.set_after_ns(period.after.ns);
     written.set_skew_ns(period.skew.ns);
-    const Tie& tie = period.clock.tie;
-    if (tie.drift) written.set_drift_ppb(tie.drift->parts_per_billion);
-    written.set_jitter_ns(tie.jitter.ns);
-    written.set_unordered(!tie.ordered);
+    encode_tie(period.clock.tie, written);
     written.set_pool(period.clock.pool);
     written.set_own_skews(period.clock.has_own_skews());
+    written.set_strands(period.clock.has_strands);
   }
 }
 
@@ -22,13 +22,11 @@ std::optional<SkewHistory> decode(const SkewPeriods& periods) {
   for (const v1::SkewPeriod& period : periods) {
     const Duration skew{period.skew_ns()};
     const Instant after{period.after_ns()};
-    ClockModel clock{{std::nullopt, {period.jitter_ns()}, !period.unordered()},
-                     period.pool(),
-                     period.own_skews() ? SkewSource::kEvents : SkewSource::kDeclared};
-    if (std::min(skew, clock.tie.jitter) < Duration{} ||
-        std::max(skew, clock.tie.jitter) > kLongestDuration || period.drift_ppb() > Drift::kMost)
-      return std::nullopt;
-    if (period.has_drift_ppb()) clock.tie.drift = {static_cast<int64_t>(period.drift_ppb())};
+    const std::optional<Tie> tie = decode_tie(period);
+    if (!tie || skew < Duration{} || skew > kLongestDuration) return std::nullopt;
+    const ClockModel clock{*tie, period.pool(),
+                           period.own_skews() ? SkewSource::kEvents : SkewSource::kDeclared,
+                           period.strands()};
     if (!skews) {
       skews.emplace(skew, clock);
       continue;

@@ -235,6 +235,8 @@ Scenario loosely_declared(const Scenario& scenario, Random& random) {
     if (!scenario.property->spec().causes.empty()) continue;
     if (random.percent(20)) tie.jitter = tie.jitter + kUnit;
     if (random.percent(20)) tie.ordered = false;
+    // On an ordered clock strands take order away, and on another they add some.
+    if (random.percent(40)) host.clock.has_strands = tie.ordered;
     if (random.percent(20)) host.clock.pool = true;
     if (random.percent(40)) host.clock.skew_from = SkewSource::kDeclared;
   }

@@ -28,6 +28,21 @@ TEST(BatchDetails, EachEventKeepsItsOwnAlsoWhenOthersAreLeftOut) {
   EXPECT_THAT(details_text(EventFilter(demand, 2).apply(batch)), ElementsAre("/", "/0s", "yz/1s"));
 }
 
+std::vector<Strand> strands_of(const v1::Batch& batch) {
+  std::vector<Strand> strands;
+  for_each_event(batch, [&](const BatchEvent& event) { strands.push_back(event.details.strand); });
+  return strands;
+}
+
+TEST(BatchDetails, EachEventKeepsItsStrand) {
+  const v1::Batch batch = batch_of({{}, {.strand = 7}, {.strand = UINT64_MAX}, {"x"}, {.strand = 7}, {}, {}});
+  EXPECT_EQ(flaw_of(batch, 2), std::nullopt);
+  EXPECT_THAT(strands_of(batch), ElementsAre(0, 7, UINT64_MAX, 0, 7, 0, 0));
+  v1::Demand demand;
+  demand.add_interests()->add_actions(0);
+  EXPECT_THAT(strands_of(EventFilter(demand, 2).apply(batch)), ElementsAre(0, UINT64_MAX, 7, 0));
+}
+
 TEST(BatchDetails, EventsWithNoneTakeNoByteMore) {
   v1::Batch bare;
   bare.add_actions(0);
@@ -45,6 +60,8 @@ TEST(BatchDetails, FlawsAreFound) {
   };
   EXPECT_THAT(flaw_after([](v1::Batch& b) { b.add_own_skews_ns(0); }), Optional(HasSubstr("more details")));
   EXPECT_THAT(flaw_after([](v1::Batch& b) { b.add_instance_sizes(0); }), Optional(HasSubstr("more details")));
+  EXPECT_THAT(flaw_after([](v1::Batch& b) { b.mutable_strands()->Resize(2, 1); }),
+              Optional(HasSubstr("more details")));
   EXPECT_THAT(flaw_after([](v1::Batch& b) { b.set_own_skews_ns(0, -2); }), Optional(HasSubstr("a skew")));
   EXPECT_THAT(flaw_after([](v1::Batch& b) { b.set_own_skews_ns(0, INT64_MAX); }),
               Optional(HasSubstr("a skew")));

@@ -15,11 +15,19 @@ bool share_a_clock(const Scenario& scenario, const Stamped& a, const Stamped& b)
   return !scenario.host_of(a).clock.pool || (!a.instance.empty() && a.instance == b.instance);
 }
 
+bool share_a_strand(const Scenario& scenario, const Stamped& a, const Stamped& b) {
+  return share_a_clock(scenario, a, b) && scenario.host_of(a).clock.has_strands && a.strand != kNoStrand &&
+         a.strand == b.strand;
+}
+
 bool keep_their_order(const Scenario& scenario, const Stamped& first, const Stamped& second,
                       Duration least_jitter) {
-  const Tie& tie = scenario.host_of(first).clock.tie;
-  return share_a_clock(scenario, first, second) &&
-         (tie.ordered || second.stamp - first.stamp > std::max(tie.jitter, least_jitter));
+  if (!share_a_clock(scenario, first, second)) return false;
+  if (share_a_strand(scenario, first, second)) return true;
+  const ClockModel& clock = scenario.host_of(first).clock;
+  if (!clock.tie.ordered) return second.stamp - first.stamp > std::max(clock.tie.jitter, least_jitter);
+  return first.stamp < second.stamp ||
+         (first.details(clock).strand == kNoStrand && second.details(clock).strand == kNoStrand);
 }
 
 Duration tolerance_between(const Tie& tie, Instant a, Instant b) {

@@ -10,6 +10,7 @@ namespace skewmon::internal {
 // Under a skew of at least `least_skew`.
 Interval interval_of(const Scenario& scenario, const Stamped& event, Duration least_skew = {});
 bool share_a_clock(const Scenario& scenario, const Stamped& a, const Stamped& b);
+bool share_a_strand(const Scenario& scenario, const Stamped& a, const Stamped& b);
 // For `first` before `second` in the record, under a jitter of at least `least_jitter`.
 bool keep_their_order(const Scenario& scenario, const Stamped& first, const Stamped& second,
                       Duration least_jitter = {});

@@ -20,9 +20,11 @@ struct Stamped {
   // These count only on a host that asks for them.
   std::string instance;
   std::optional<Duration> skew;
+  Strand strand = kNoStrand;
 
   [[nodiscard]] StampDetails details(const ClockModel& clock) const {
-    return {clock.pool ? std::string_view(instance) : "", clock.has_own_skews() ? skew : std::nullopt};
+    return {clock.pool ? std::string_view(instance) : "", clock.has_own_skews() ? skew : std::nullopt,
+            clock.has_strands ? strand : kNoStrand};
   }
   bool operator==(const Stamped&) const = default;
 };

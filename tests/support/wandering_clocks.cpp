@@ -24,6 +24,7 @@ ClockModel random_clock(Random& random, Duration unit, Products products) {
   }
   clock.pool = random.percent(25);
   if (random.percent(30)) clock.skew_from = SkewSource::kEvents;
+  clock.has_strands = random.percent(40);
   return clock;
 }
 
@@ -39,6 +40,21 @@ Duration grain_of(const Hosts& hosts, Duration unit) {
 std::string random_instance(Random& random) {
   if (random.percent(12)) return {};
   return "i" + std::to_string(random.below(random.percent(75) ? 2 : 12));
+}
+
+// Mostly one of a few that keep coming back. They use all 64 bits.
+Strand random_strand(Random& random) {
+  if (random.percent(15)) return kNoStrand;
+  return UINT64_MAX - random.below(random.percent(75) ? 2 : 12);
+}
+
+// The error that gives the event the last stamp of its clock, if it had one.
+std::optional<int64_t> error_that_ties(const Scenario& scenario, std::span<const Stamped> earlier,
+                                       const Stamped& event, Duration grain) {
+  const auto last = std::find_if(earlier.rbegin(), earlier.rend(),
+                                 [&](const Stamped& other) { return share_a_clock(scenario, other, event); });
+  if (last == earlier.rend()) return std::nullopt;
+  return (last->stamp - event.true_date).ns / grain.ns;
 }
 
 // The first number from `least` to `most` of which `is_past` holds, or else one more than `most`.
@@ -65,7 +81,8 @@ std::pair<int64_t, int64_t> possible_errors(const Scenario& scenario, std::span<
   for (const Stamped& other : earlier) {
     if (!share_a_clock(scenario, other, event)) continue;
     const auto stamp = [&](int64_t error) { return event.true_date + error * grain; };
-    const Instant floor = tie.ordered ? other.stamp : other.stamp - tie.jitter;
+    const Instant floor =
+        tie.ordered || share_a_strand(scenario, other, event) ? other.stamp : other.stamp - tie.jitter;
     least = first_past(least, most, [&](int64_t error) { return stamp(error) >= floor; });
     if (!tie.drift) continue;
     const auto gain = [&](int64_t error) { return error * grain - (other.stamp - other.true_date); };
@@ -119,6 +136,7 @@ void stamp_by_wandering_clocks(Scenario& scenario, Random& random, Duration unit
   for (Stamped event : scenario.events) {
     const Host& host = scenario.host_of(event);
     event.instance = random_instance(random);
+    event.strand = random_strand(random);
     const auto [least, most] = possible_errors(scenario, stamped, event, grain);
     if (least > most) continue;
     bool& gains =
@@ -126,7 +144,9 @@ void stamp_by_wandering_clocks(Scenario& scenario, Random& random, Duration unit
             .first->second;
     gains ^= random.percent(30);
     const int64_t extreme = gains ? most : least;
-    const int64_t error = random.percent(65) ? extreme : random.between(least, most);
+    int64_t error = random.percent(65) ? extreme : random.between(least, most);
+    if (host.clock.has_strands && random.percent(60))
+      error = std::clamp(error_that_ties(scenario, stamped, event, grain).value_or(error), least, most);
     event.stamp = event.true_date + error * grain;
     const int64_t widest = random.percent(50) ? std::abs(error) : host.skew.ns / grain.ns;
     if (random.percent(85)) event.skew = random.between(std::abs(error), widest) * grain;
@@ -141,6 +161,7 @@ void stamp_by_lying_clocks(Scenario& scenario, Random& random, Duration unit) {
   for (Stamped& event : scenario.events) {
     const int64_t skew = scenario.host_of(event).skew.ns / grain.ns;
     event.instance = random_instance(random);
+    event.strand = random_strand(random);
     // At half their pace, so that more of them overlap. None is over before the origin.
     const int64_t error = random.between(-skew - unit.ns / grain.ns, skew);
     event.stamp = std::max(

@@ -17,7 +17,7 @@ size_t first_of(EventSet events) { return static_cast<size_t>(std::countr_zero(e
 class Timings {
  public:
   Timings(const Property& property, std::span<const Arrival> episode)
-      : letters_(property.letters()), episode_(episode), base_(episode.front().stamp) {}
+      : property_(property), episode_(episode), base_(episode.front().stamp) {}
 
   // False when an effect has no sure cause, or the constraints leave no timing.
   [[nodiscard]] bool build(Moment known) {
@@ -39,20 +39,22 @@ class Timings {
   }
 
  private:
-  [[nodiscard]] const LetterInfo& info(size_t event) const { return letters_[episode_[event].letter]; }
+  [[nodiscard]] const LetterInfo& info(size_t event) const {
+    return property_.letters()[episode_[event].letter];
+  }
 
   void order_by_clocks() {
     for (size_t event = 0; event < episode_.size(); ++event) {
       const Arrival& arrival = episode_[event];
       opens_[event] = arrival.earliest;
       before_[event] = tied_to_[event] = 0;
+      const ClockName clock = clock_name(property_, arrival.letter, arrival.instance);
       for (size_t other = 0; other < event && !arrival.is_alone; ++other) {
         const Arrival& earlier = episode_[other];
-        if (info(other).host != info(event).host || earlier.is_alone || earlier.instance != arrival.instance)
-          continue;
+        if (earlier.is_alone || clock_name(property_, earlier.letter, earlier.instance) != clock) continue;
         if (arrival.tie.drift && arrival.era == earlier.era && arrival.tie == earlier.tie)
           tied_to_[event] |= just(other);
-        if (!arrival.tie.keeps_order(earlier.stamp, arrival.stamp)) continue;
+        if (!arrival.tie.keeps_order(earlier.position(), arrival.position())) continue;
         before_[event] |= just(other) | before_[other];
         opens_[event] = std::max(opens_[event], opens_[other]);
       }
@@ -137,7 +139,7 @@ class Timings {
     return true;
   }
 
-  const std::vector<LetterInfo>& letters_;
+  const Property& property_;
   std::span<const Arrival> episode_;
   Instant base_;
   EventSet known_ = 0;

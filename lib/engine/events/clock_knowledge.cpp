@@ -46,11 +46,10 @@ void ClockKnowledge::retire_clocks(Instant now, SkewDuring skew_during, Reading&
 }
 
 void ClockKnowledge::assign_clock(const Event& event, Reading& reading) {
-  const std::vector<LetterInfo>& letters = property_->letters();
+  const ClockName name = clock_name(*property_, event.letter, reading.instance);
   Clock* own = nullptr;
   for (Clock& clock : held_.clocks) {
-    if (letters[clock.letter].host != letters[event.letter].host || clock.instance != reading.instance)
-      continue;
+    if (clock_name(*property_, clock.letter, clock.instance) != name) continue;
     if (clock.era == reading.era && clock.tie == reading.tie) {
       own = &clock;
     } else {

@@ -11,6 +11,13 @@ namespace skewmon::internal {
 
 inline LaneKey lane_or_host(LaneKey given, const LetterInfo& info) { return given != 0 ? given : info.host; }
 
+// Equal for the events of one clock. In a pool, those with no instance are still each a clock of their own.
+using ClockName = std::pair<HostId, std::string_view>;
+
+inline ClockName clock_name(const Property& property, Letter letter, std::string_view instance) {
+  return {property.letters()[letter].host, instance};
+}
+
 // An event as one run sees it: it really happened at some date from `earliest` to `latest`.
 struct Event {
   Instant earliest;
@@ -27,6 +34,8 @@ struct Event {
     return lane_or_host(reading ? reading->lane : 0, property.letters()[letter]);
   }
   [[nodiscard]] bool is_tied() const { return reading && reading->clock != 0; }
+  // Needs a reading.
+  [[nodiscard]] Position position() const { return {stamp, reading->strand.value_or(kNoStrand)}; }
 
   // Most intervals are the stamp with the host's present skew, and then take no room.
   void pack_dates(ByteWriter& out, const Property& property, Instant reference) const {

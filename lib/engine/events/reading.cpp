@@ -24,8 +24,9 @@ void Reading::pack(ByteWriter& out, Instant stamp) const {
   out.integer(wander.ns);
   out.flag(rounded);
   out.natural(evicted_range ? evicted_range->ns + 1 : 0);
-  out.natural(retires.size());
+  out.natural(2 * retires.size() + (strand ? 1 : 0));
   for (const HiddenId retired : retires) out.natural(retired);
+  if (strand) out.natural(*strand);
 }
 
 Reading Reading::unpack(ByteReader& in, Instant stamp) {
@@ -33,8 +34,9 @@ Reading Reading::unpack(ByteReader& in, Instant stamp) {
   Reading reading{unpack_tie(in), std::string(in.text()), small(),  {in.near(stamp.ns)}, small(), small(),
                   in.natural(),   {in.integer()},         in.flag()};
   if (const auto range = static_cast<int64_t>(in.natural()); range > 0) reading.evicted_range = {range - 1};
-  reading.retires.resize(in.count());
-  for (HiddenId& retired : reading.retires) retired = in.natural();
+  const uint64_t code = in.natural();
+  for (uint64_t left = code / 2; left > 0; --left) reading.retires.push_back(in.natural());
+  if (code % 2 != 0) reading.strand = in.natural();
   return reading;
 }
 

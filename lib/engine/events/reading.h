@@ -38,6 +38,8 @@ struct Reading {
   // ranges.
   std::optional<Duration> evicted_range;
 
+  std::optional<Strand> strand;  // as Arrival::strand
+
   // The event's offset from its hidden clock lies between these.
   [[nodiscard]] Duration least_lag() const { return {rounded ? -1 : 0}; }
   [[nodiscard]] Duration most_lag() const { return tie.jitter - least_lag(); }

@@ -1,7 +1,7 @@
-// Turns arrivals into events that carry their order. The events of a pool, or of a clock that keeps no order,
-// are only partly ordered, so each joins a lane whose last event must precede it, and names those of other
-// lanes that must. An event with a skew of its own may open later than the next, so they leave in the order
-// of their openings.
+// Turns arrivals into events that carry their order. The events of a pool, of several strands, or of a clock
+// that keeps no order, are only partly ordered, so each joins a lane whose last event must precede it, and
+// names those of other lanes that must. An event with a skew of its own may open later than the next, so they
+// leave in the order of their openings.
 #pragma once
 
 #include <vector>
@@ -13,7 +13,7 @@ namespace skewmon::internal {
 class Sequencer {
  public:
   struct Mark {
-    uint64_t serial = 0;  // 0 for none
+    uint64_t serial = 0;
     Instant stamp;
     Instant earliest;
   };
@@ -23,8 +23,11 @@ class Sequencer {
     Letter letter = 0;  // one of its host's
     std::string instance;
     Instant over;
-    Mark last;
-    Mark last_but_one;
+    Strand strand = kNoStrand;  // of its last event
+    // Those of its events that can be the last here to precede one to come, in order. Never empty.
+    absl::InlinedVector<Mark, 2> marks;
+
+    [[nodiscard]] Position last() const { return {marks.back().stamp, strand}; }
   };
   struct Contents {
     uint64_t serials = 0;
@@ -48,6 +51,8 @@ class Sequencer {
 
  private:
   void place(Event& event, Reading& reading);
+  // Null when the event needs a new one.
+  Lane* lane_to_join(const ClockName& clock, Position position, const Tie& tie);
 
   const Property* property_;
   Contents held_;

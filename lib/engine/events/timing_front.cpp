@@ -51,10 +51,12 @@ bool TimingFront::add(const Event& event) {
   if (pinned_ > 0 && !zone.constrain(is_past_ ? Constraint{kPresent, own, Bound::at_most(-stamp)}
                                               : Constraint{own, kPresent, Bound::at_most(stamp)}))
     return false;
-  // A cause on its host's own lane precedes the effects there anyway.
+  if (event.reading->strand) release_shielded(event);
+  // Where a host has only its own lane, a cause precedes the effects there anyway.
+  const bool has_one_lane = event.reading->lane == 0 && !event.reading->strand;
   const LetterInfo& info = property_->letters()[event.letter];
   held_.dates.push_back({event.serial, event.letter, event.reading->lane, event.stamp, event.latest,
-                         event.reading->lane == 0 ? info.cause_abroad : info.cause_in,
+                         has_one_lane ? info.cause_abroad : info.cause_in,
                          event.reading->tie.ordered ? 1 : kUnorderedDepth});
   drop_dates([](const Date& date) { return date.wanted_for == 0 && date.unpaired == 0; });
   return true;
@@ -66,7 +68,7 @@ bool TimingFront::follow(const Event& event, ClockId own) {
   for (size_t index = 0; index < held_.dates.size(); ++index) {
     Date& date = held_.dates[index];
     bool precedes = lane_or_host(date.lane, property_->letters()[date.letter]) == lane;
-    if (precedes && date.wanted_for > 0) --date.wanted_for;
+    if (precedes && date.wanted_for > 0 && !event.reading->strand) --date.wanted_for;
     for (size_t cause = 0; cause < event.causes.size(); ++cause) {
       if (event.causes[cause] != date.serial) continue;
       precedes = true;
@@ -77,6 +79,19 @@ bool TimingFront::follow(const Event& event, ClockId own) {
     if (precedes && !held_.zone.constrain(order)) return false;
   }
   return true;
+}
+
+// A strand can put any number of events on a lane within the disorder, so stamps count here, and not events.
+// No event to come is stamped more than the disorder before this one, and each names only the last of a lane
+// that precedes it.
+void TimingFront::release_shielded(const Event& event) {
+  const LaneKey lane = event.lane(*property_);
+  bool is_shielded = false;
+  for (auto date = held_.dates.rbegin(); date != held_.dates.rend(); ++date) {
+    if (lane_or_host(date->lane, property_->letters()[date->letter]) != lane) continue;
+    if (is_shielded || date->stamp == event.stamp) date->wanted_for = 0;
+    is_shielded |= event.stamp - date->stamp > 2 * event.reading->tie.disorder();
+  }
 }
 
 Guard TimingFront::condition(ClockId date_clock) const {

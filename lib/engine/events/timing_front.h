@@ -17,7 +17,7 @@ class TimingFront {
     Instant stamp;
     Instant latest;
     CauseSet unpaired = 0;
-    uint32_t wanted_for = 0;  // so many more events of its lane
+    uint32_t wanted_for = 0;  // so many more events of its lane or, with strands, until it is shielded
   };
   // The zone's clocks are zero, those that are pinned, one for each date, and the hidden ones.
   struct Contents {
@@ -56,6 +56,7 @@ class TimingFront {
 
   [[nodiscard]] ClockId clock_of(size_t date) const { return 1 + pinned_ + static_cast<ClockId>(date); }
   [[nodiscard]] bool follow(const Event& event, ClockId own);
+  void release_shielded(const Event& event);
   template <typename Predicate>
   void drop_dates(Predicate is_needless);
 

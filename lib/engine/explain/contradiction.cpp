@@ -14,11 +14,11 @@ std::vector<Event> tied_anew(const Property& property, std::span<const Event* co
   std::vector<Event> tied;
   for (const Event* event : events) {
     const Reading& own = *event->reading;
+    const ClockName clock = clock_name(property, event->letter, own.instance);
     const auto first = std::find_if(events.begin(), events.end(), [&](const Event* other) {
       const Reading& reading = *other->reading;
-      return other->is_tied() &&
-             property.letters()[other->letter].host == property.letters()[event->letter].host &&
-             reading.instance == own.instance && reading.era == own.era && reading.tie == own.tie;
+      return other->is_tied() && clock_name(property, other->letter, reading.instance) == clock &&
+             reading.era == own.era && reading.tie == own.tie;
     });
     tied.push_back(*event);
     if (!event->is_tied()) continue;

@@ -12,10 +12,10 @@ bool has_guessed_pairs(const Property& property, const std::vector<const Event*>
       const Event& other = **second;
       const LetterInfo& info = property.letters()[other.letter];
       if (((roles.cause_in & info.cause_in) | (roles.effect_in & info.effect_in)) == 0) continue;
-      const bool share_a_clock = roles.host == info.host &&
-                                 one.reading->instance == other.reading->instance &&
+      const bool share_a_clock = clock_name(property, one.letter, one.reading->instance) ==
+                                     clock_name(property, other.letter, other.reading->instance) &&
                                  (!info.clock.pool || !other.reading->instance.empty());
-      if (!share_a_clock || !other.reading->tie.keeps_order(one.stamp, other.stamp)) return true;
+      if (!share_a_clock || !other.reading->tie.keeps_order(one.position(), other.position())) return true;
     }
   }
   return false;

@@ -16,6 +16,7 @@ class DetailQueue {
     Era era = kNoEra;
     std::optional<Duration> skew;
     std::string instance;
+    Strand strand = kNoStrand;
   };
   struct Stretch {
     Details details;
@@ -25,12 +26,13 @@ class DetailQueue {
   [[nodiscard]] const Details& front() const { return stretches_.front().details; }
   [[nodiscard]] const std::deque<Stretch>& stretches() const { return stretches_; }
 
-  void push(Era era, std::optional<Duration> skew, std::string_view instance) {
+  void push(Era era, const StampDetails& details) {
     const auto is_same = [&](const Details& last) {
-      return last.era == era && last.skew == skew && last.instance == instance;
+      return last.era == era && last.skew == details.skew && last.strand == details.strand &&
+             last.instance == details.instance;
     };
     if (stretches_.empty() || !is_same(stretches_.back().details))
-      stretches_.push_back({{era, skew, std::string(instance)}});
+      stretches_.push_back({{era, details.skew, std::string(details.instance), details.strand}});
     ++stretches_.back().count;
   }
   void pop() {

@@ -273,6 +273,9 @@ bool Sweep::deliver_sharply(Input& input, Interval dates, const EventQueue::Item
   arrival.tie = clock.tie;
   arrival.is_alone = clock.pool && details.instance.empty();
   if (!arrival.instance.empty() || !details.instance.empty()) arrival.instance = details.instance;
+  // An event that was held back across an edit of the file can have a strand that its host no longer has.
+  const bool has_strand = clock.has_strands || details.strand != kNoStrand;
+  arrival.strand = has_strand ? std::optional(details.strand) : std::nullopt;
   if (details.skew) {
     arrival.earliest = std::max(dates.earliest, item.stamp - *details.skew);
     arrival.latest = std::min(dates.latest, item.stamp + *details.skew);

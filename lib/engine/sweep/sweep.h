@@ -92,7 +92,7 @@ class Sweep {
     if (!needs(letter, key)) return;
     Input& input = inputs_[input_of_[letter]];
     if (input.push(letter, stamp, is_per_key_ ? key : "") && is_sharp_)
-      input.details.push(input.eras.era_of(stamp), details.skew, details.instance);
+      input.details.push(input.eras.era_of(stamp), details);
   }
   // Drift does not hold across these stamps. Call before the events that follow them.
   void note_break(size_t input, Interval stamps) {

@@ -38,6 +38,7 @@ void add_details(const v1::Batch& batch, Era era, stored::Part::Queue& out) {
     details.set_era(era);
     if (event.details.skew) details.set_skew_ns(event.details.skew->ns);
     details.set_instance(event.details.instance.data(), event.details.instance.size());
+    details.set_strand(event.details.strand);
   });
 }
 

@@ -35,6 +35,7 @@ std::string clock_facts(const Host& host) {
   if (!clock.tie.ordered) add("ordered", "false");
   if (clock.pool) add("pool", "true");
   if (clock.has_own_skews()) add("skew_from", clock.skew_from == SkewSource::kEvents ? "events" : "chrony");
+  if (clock.has_strands) text += fmt::format("a [[span]] rule for host {}{}present\n", host.name, kIs);
   return text;
 }
 
