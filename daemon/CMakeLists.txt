@@ -18,6 +18,6 @@ add_executable(skewmon ${sources})
 set_target_properties(skewmon PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 target_include_directories(skewmon PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(skewmon PRIVATE
-  skewmon_node skewmon_client skewmon_trace skewmon_follow
+  skewmon_node skewmon_client skewmon_spans skewmon_follow
   CLI11::CLI11 prometheus-cpp::core spdlog::spdlog PkgConfig::HTTPLIB PkgConfig::SYSTEMD)
 target_link_options(skewmon PRIVATE LINKER:--as-needed)

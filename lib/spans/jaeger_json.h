@@ -1,0 +1,12 @@
+// One trace as Jaeger's query service and its page export it.
+#pragma once
+
+#include "spans/json_values.h"
+
+namespace skewmon::internal {
+
+// Adds a resource for each process. Returns how many spans Jaeger says it has moved to hide skew. Throws
+// InputError.
+uint64_t read_jaeger_trace(const JsonMember& json, otlp::Traces& out);
+
+}  // namespace skewmon::internal
