@@ -2,6 +2,7 @@ find_package(CLI11 REQUIRED)
 find_package(prometheus-cpp REQUIRED)
 find_package(spdlog REQUIRED)
 pkg_check_modules(HTTPLIB REQUIRED IMPORTED_TARGET cpp-httplib)
+pkg_check_modules(MICROHTTPD REQUIRED IMPORTED_TARGET libmicrohttpd)
 pkg_check_modules(SYSTEMD REQUIRED IMPORTED_TARGET libsystemd)
 
 # The page goes into the program, so that a report needs no other file.
@@ -18,6 +19,7 @@ add_executable(skewmon ${sources})
 set_target_properties(skewmon PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 target_include_directories(skewmon PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(skewmon PRIVATE
-  skewmon_node skewmon_client skewmon_spans skewmon_follow
-  CLI11::CLI11 prometheus-cpp::core spdlog::spdlog PkgConfig::HTTPLIB PkgConfig::SYSTEMD)
+  skewmon_node skewmon_client skewmon_receiver skewmon_follow
+  CLI11::CLI11 prometheus-cpp::core spdlog::spdlog PkgConfig::HTTPLIB PkgConfig::MICROHTTPD
+  PkgConfig::SYSTEMD)
 target_link_options(skewmon PRIVATE LINKER:--as-needed)

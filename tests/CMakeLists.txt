@@ -20,7 +20,7 @@ add_library(test_support STATIC support/scenario.cpp support/naive_model.cpp sup
   support/virtual_cluster.cpp fuzz/targets.cpp)
 target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(test_support PUBLIC SKEWMON_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-target_link_libraries(test_support PUBLIC skewmon_node skewmon_spans skewmon_follow)
+target_link_libraries(test_support PUBLIC skewmon_node skewmon_receiver skewmon_follow)
 
 # The remaining arguments are folders.
 function(skewmon_tests name support)

@@ -7,7 +7,6 @@
 #include "spans/export_reader.h"
 #include "spans/starter_file.h"
 #include "terminal.h"
-#include "trace/file_list.h"
 
 namespace skewmon::internal {
 namespace {
@@ -18,7 +17,7 @@ SpanSurvey survey_of(const std::vector<std::string>& paths) {
   SpanSurvey survey;
   const auto spans = [&](const otlp::ResourceSpans& resource, size_t /*line*/) { survey.add(resource); };
   const auto logs = [](const otlp::ResourceLogs& /*resource*/, size_t /*line*/) {};
-  for (const std::string& path : files_under(paths)) {
+  for (const std::string& path : paths) {
     LineReader lines = LineReader::open(path);
     if (detect_export(lines) == ExportContents::kNone)
       Source{lines.source().file}.fail("this is not OTLP, Jaeger or Zipkin JSON");
@@ -32,10 +31,12 @@ SpanSurvey survey_of(const std::vector<std::string>& paths) {
 void print_table(const std::vector<TableRow>& rows) {
   std::vector<size_t> widths(rows.front().size() - 1);
   for (const TableRow& row : rows) {
-    for (size_t column = 0; column < widths.size(); ++column) widths[column] = std::max(widths[column], row[column].size());
+    for (size_t column = 0; column < widths.size(); ++column)
+      widths[column] = std::max(widths[column], row[column].size());
   }
   for (const TableRow& row : rows) {
-    for (size_t column = 0; column < widths.size(); ++column) print(fmt::format("{:{}}  ", row[column], widths[column]));
+    for (size_t column = 0; column < widths.size(); ++column)
+      print(fmt::format("{:{}}  ", row[column], widths[column]));
     print(row.back() + "\n");
   }
 }
@@ -74,7 +75,8 @@ void print_survey(const SpanSurvey& survey, const SpansArguments& arguments) {
   rows = {{"CALLER", "CALLEE", "CALLS", "NAME"}};
   for (const Call& call : survey.calls()) {
     if (!is_wanted(call.caller) && !is_wanted(call.callee)) continue;
-    rows.push_back({printable(call.caller.service), printable(call.callee.service), std::to_string(call.count),
+    rows.push_back({printable(call.caller.service), printable(call.callee.service),
+                    std::to_string(call.count),
                     printable(call.caller.name) +
                         (call.callee.name == call.caller.name ? "" : " -> " + printable(call.callee.name))});
   }

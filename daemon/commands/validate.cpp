@@ -23,7 +23,7 @@ std::string validated(const std::string& path, bool json) {
   std::vector<std::string> warnings = config.warnings();
   // A file with no address is for `check` alone.
   if (std::any_of(config.deployments.begin(), config.deployments.end(),
-                  [](const Deployment& d) { return !d.address.empty(); })) {
+                  [](const Deployment& d) { return !d.address.empty() || !d.receiver.address.empty(); })) {
     check_network_rules(config);
   }
   for (const std::string& warning : warnings) json ? print_finding("warning", warning) : warn(warning);

@@ -9,6 +9,21 @@
 #include "base/text.h"
 
 namespace skewmon::internal {
+namespace {
+
+void check_receiver(const Config& config, const Deployment& deployment, const std::string& subject) {
+  const ReceiverSettings& receiver = deployment.receiver;
+  if (receiver.address.empty() || config.insecure) return;
+  const Endpoint endpoint = Endpoint::parse(receiver.address);
+  if (endpoint.host.empty() || endpoint.is_loopback()) return;
+  if (!receiver.token_file.empty() && !receiver.certificate_file.empty()) return;
+  deployment.source.fail(fmt::format(
+      "{} takes OTLP at {}, beyond loopback, where anyone could forge its events; give it `otlp_token_file`, "
+      "`otlp_certificate_file` and `otlp_key_file`, or put insecure = true at the top of the file",
+      subject, receiver.address));
+}
+
+}  // namespace
 
 Endpoint Endpoint::parse(std::string_view text) {
   if (text.starts_with("tcp://")) text.remove_prefix(6);
@@ -43,6 +58,7 @@ void check_network_rules(const Config& config) {
       deployment.source.fail(subject +
                              " has no `public_key`, though another host has; make one with `skewmon keygen`");
     }
+    check_receiver(config, deployment, subject);
     for (const std::string& address : {deployment.address, deployment.listen}) {
       if (keyed || config.insecure || address.empty() || Endpoint::parse(address).is_loopback()) continue;
       deployment.source.fail(

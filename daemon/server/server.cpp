@@ -13,7 +13,15 @@
 namespace skewmon::internal {
 namespace {
 
-enum Item : uint8_t { kSignalsItem, kTimerItem, kLoaderItem, kEventsItem, kVerdictsItem, kFirstPeerItem };
+enum Item : uint8_t {
+  kSignalsItem,
+  kTimerItem,
+  kLoaderItem,
+  kEventsItem,
+  kVerdictsItem,
+  kReceiverItem,
+  kFirstPeerItem
+};
 
 std::optional<KeyPair> own_keys(const Config& config, HostId self, const std::string& key_file) {
   const std::string& name = (*config.hosts)[self].name;
@@ -64,6 +72,7 @@ Server::Server(const Config& config, HostId self, const ServerOptions& options)
       http_(config.deployments[self].http.empty()
                 ? nullptr
                 : std::make_unique<HttpServer>(config.deployments[self].http, options.directory)),
+      receiver_(config, self, options.replay),
       journal_(directory_.file("journal.db"), config.daemon.durability == Durability::kPower),
       node_(config, self, journal_, node_options(options.replay), read_clocks(clock_offset_)),
       local_(*context_, directory_),
@@ -101,6 +110,7 @@ bool Server::turn() {
   consult_chrony(now);
   if (items_[kEventsItem].revents != 0) local_.receive_requests(node_, [this] { tick(); });
   if (items_[kVerdictsItem].revents != 0) local_.receive_watches(now.steady);
+  if (items_[kReceiverItem].revents != 0) receiver_.deliver(node_, [this] { tick(); });
   peers_.receive(node_, std::span(items_).subspan(kFirstPeerItem), [this] { return tick().steady; });
   if (items_[kLoaderItem].revents != 0) finish_reload();
   const int signal = items_[kSignalsItem].revents != 0 ? signals_.take() : 0;
@@ -110,6 +120,7 @@ bool Server::turn() {
   check_directory(now.steady);
   const NodeOutput output = node_.step(local_.awaited_date());
   peers_.send(output);
+  receiver_.answer();
   local_.reply(node_, now.steady, [this](v1::Status& status) {
     peers_.add_traffic(status);
     if (const std::optional<v1::Status::KernelClock> clock = kernel_clock())
@@ -137,7 +148,8 @@ void Server::wait() {
             {nullptr, timer_.get(), ZMQ_POLLIN, 0},
             {nullptr, loader_.fd(), ZMQ_POLLIN, 0},
             {local_.events_socket().handle(), 0, ZMQ_POLLIN, 0},
-            {local_.verdicts_socket().handle(), 0, ZMQ_POLLIN, 0}};
+            {local_.verdicts_socket().handle(), 0, ZMQ_POLLIN, 0},
+            {nullptr, receiver_.fd(), ZMQ_POLLIN, 0}};
   peers_.add_poll_items(items_);
   Duration due = has_stepped_ ? node_.next_step() : Duration{};
   if (chrony_) {
@@ -178,6 +190,11 @@ void Server::finish_reload() {
     node_.check_reload(config);
     require_same_sockets(node_.config(), config, self_);
     directory_.share_sockets(config.daemon.socket_group);
+    try {
+      receiver_.configure(config);
+    } catch (const std::runtime_error& error) {
+      throw InputError(error.what());
+    }
     for (const std::string& warning : config.warnings()) spdlog::warn("{}", printable(warning));
     node_.reload(std::move(config));
     peers_.follow(node_, steady_now());

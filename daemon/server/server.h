@@ -5,6 +5,7 @@
 #include "server/config_loader.h"
 #include "server/local_sockets.h"
 #include "server/peer_sockets.h"
+#include "server/receiver.h"
 #include "signals.h"
 #include "web/http_server.h"
 
@@ -45,6 +46,7 @@ class Server {
   std::shared_ptr<zmq::context_t> context_;
   PeerSockets peers_;
   std::unique_ptr<HttpServer> http_;
+  HttpReceiver receiver_;
   Journal journal_;
   Node node_;
   LocalSockets local_;

@@ -5,7 +5,7 @@
 #include "base/limits.h"
 #include "base/text.h"
 #include "base/version.h"
-#include "node/ingest/clock_watch.h"
+#include "node/ingest/source_watch.h"
 #include "node/judge/departures.h"
 #include "node/judge/migration.h"
 #include "node/peers/agreement.h"
@@ -27,6 +27,9 @@ std::string flaw_of(const v1::Push& push) {
   if (static_cast<size_t>(push.events_size()) > kMostEventsPerPush) {
     return fmt::format("a push may hold at most {} events; split it", kMostEventsPerPush);
   }
+  if (push.has_source() &&
+      (push.source().name().empty() || push.source().name().size() > SourceWatch::kLongestName))
+    return fmt::format("a source needs a name of 1 to {} bytes", SourceWatch::kLongestName);
   if (push.session().empty()) return {};
   if (push.session().size() > Sessions::kLongestId)
     return fmt::format("a session has at most {} bytes", Sessions::kLongestId);
@@ -54,6 +57,7 @@ Node::Node(Config config, HostId self, Journal& journal, NodeOptions options, No
       streams_(open_streams(journal, verdicts_, config_, self, options_, now)),
       intake_(journal, *streams_[self], config_, self, options_.replay, now),
       sessions_(journal),
+      deliveries_(journal, intake_),
       judge_({journal, streams_, verdicts_, config_.hosts, self, options_.replay, config_.origin}),
       envelope_(config_, self, options_.replay, verdicts_),
       consumers_(streams_, verdicts_, envelope_, config_, self),
@@ -185,8 +189,12 @@ v1::Reply Node::on_request(const v1::Request& request) {
     reply.set_error(flaw);
   } else {
     has_taken_push_ = true;
-    *reply.mutable_push_result() =
-        sessions_.answer(request.push(), [&] { return intake_.take(request.push(), backlog_refusal()); });
+    try {
+      *reply.mutable_push_result() =
+          sessions_.answer(request.push(), [&] { return intake_.take(request.push(), backlog_refusal()); });
+    } catch (const InputError& error) {
+      reply.set_error(error.what());
+    }
   }
   return reply;
 }

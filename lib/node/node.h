@@ -5,7 +5,7 @@
 #pragma once
 
 #include "node/ingest/chrony_status.h"
-#include "node/ingest/intake.h"
+#include "node/ingest/deliveries.h"
 #include "node/ingest/sessions.h"
 #include "node/peers/clock_check.h"
 #include "node/peers/silence_watch.h"
@@ -36,6 +36,9 @@ class Node {
 
   // A status is left empty, for the caller to fill in from status() after the step.
   v1::Reply on_request(const v1::Request& request);
+  DeliveryResult on_delivery(const Delivery& delivery) {
+    return deliveries_.take(delivery, backlog_refusal());
+  }
   // From a peer's connection to us. Returns the peer; or nothing, and then sets `answer` to send back.
   std::optional<HostId> on_demands(const v1::PeerMessage& message, v1::PeerMessage& answer);
   // From our connection to `peer`.
@@ -98,6 +101,7 @@ class Node {
   Streams streams_;
   Intake intake_;
   Sessions sessions_;
+  Deliveries deliveries_;
   Judge judge_;
   Envelope envelope_;
   Consumers consumers_;

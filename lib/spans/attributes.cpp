@@ -74,7 +74,8 @@ const otlp::Value* find_attribute(const AttributeList& attributes, std::string_v
     if (!name.starts_with(own)) continue;
     if (name.size() == own.size()) return &attribute.value();
     if (name[own.size()] != '.' || !attribute.value().has_map()) continue;
-    if (const otlp::Value* inner = find_attribute(attribute.value().map().attributes(), name.substr(own.size() + 1)))
+    if (const otlp::Value* inner =
+            find_attribute(attribute.value().map().attributes(), name.substr(own.size() + 1)))
       return inner;
   }
   return nullptr;

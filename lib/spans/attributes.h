@@ -12,7 +12,14 @@ namespace skewmon::internal {
 using AttributeList = google::protobuf::RepeatedPtrField<otlp::Attribute>;
 
 // Positions in span_kinds() and span_statuses().
-enum SpanKind : int { kUnspecifiedSpan, kInternalSpan, kServerSpan, kClientSpan, kProducerSpan, kConsumerSpan };
+enum SpanKind : int {
+  kUnspecifiedSpan,
+  kInternalSpan,
+  kServerSpan,
+  kClientSpan,
+  kProducerSpan,
+  kConsumerSpan
+};
 enum SpanStatus : int { kUnsetStatus, kOkStatus, kErrorStatus };
 
 // A span that does not say, or says what we do not know, is internal.

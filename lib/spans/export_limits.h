@@ -7,8 +7,8 @@
 
 namespace skewmon::internal {
 
-inline constexpr size_t kDeepestNesting = 64;       // of JSON, or of Protobuf messages
-inline constexpr size_t kLargestBody = 16U << 20U;  // bytes of an HTTP request, also once inflated
+inline constexpr size_t kDeepestNesting = 64;            // of JSON, or of Protobuf messages
+inline constexpr size_t kLargestBody = 16U << 20U;       // bytes of an HTTP request, also once inflated
 inline constexpr size_t kMostParsedBytes = 256U << 20U;  // of memory for one body
 
 // Input that may be well formed, but is past a limit.

@@ -33,14 +33,16 @@ std::string_view first_json_value(std::string_view text) {
 }
 
 bool has_any(const JsonMember& json, std::initializer_list<std::string_view> names) {
-  return std::any_of(names.begin(), names.end(), [&](std::string_view name) { return json.find(name).has_value(); });
+  return std::any_of(names.begin(), names.end(),
+                     [&](std::string_view name) { return json.find(name).has_value(); });
 }
 
 // What is left of an envelope that had no list of pieces.
 void check_empty_envelope(const JsonMember& json) {
   for (const char* name : {"errors", "error"}) {
     if (const auto error = json.find(name); error && (!error->value.is_array() || error->list().size() > 0))
-      throw InputError("the export holds an error in place of spans: " + quote(simdjson::minify(error->value)));
+      throw InputError("the export holds an error in place of spans: " +
+                       quote(simdjson::minify(error->value)));
   }
   json.for_each_member([&](const JsonMember& member) {
     if (member.name == "resource" || member.is("schemaUrl", "schema_url") || member.value.is_number() ||
@@ -54,11 +56,9 @@ void check_empty_envelope(const JsonMember& json) {
 
 ExportContents detect_export(LineReader& input) {
   static const RE2 kOpening(R"(^(?:\{\s*"|\[\s*[\[{\]]))", RE2::Latin1);
-  static const RE2 kEmpty(R"(^(?:\[[\s\[\]]*\]$|\{\s*"(?:data|batches)"\s*:\s*(?:\[\s*\]|null)\s*(?:\}|,\s*"total")))",
-                          RE2::Latin1);
-  // A quick look first, since a pipe of events must not be held up until there is more.
-  const std::string_view first_bytes = trimmed(input.peek(1));
-  if (!first_bytes.empty() && first_bytes[0] != '{' && first_bytes[0] != '[') return ExportContents::kNone;
+  static const RE2 kEmpty(
+      R"re(^(?:\[[\s\[\]]*\]$|\{\s*"(?:data|batches)"\s*:\s*(?:\[\s*\]|null)\s*(?:\}|,\s*"total")))re",
+      RE2::Latin1);
   const std::string_view text = first_json_value(trimmed(input.peek(kBytesToDetectExport)));
   const re2::StringPiece start(text.data(), text.size());
   if (!RE2::PartialMatch(start, kOpening)) return ExportContents::kNone;
@@ -73,7 +73,8 @@ ExportContents detect_export(LineReader& input) {
   const bool is_otlp = has("resourceSpans") || has("resource_spans") || has("scopeSpans") ||
                        has("instrumentationLibrarySpans");
   const bool is_jaeger = (has("spans") && has("spanID")) || (has("processes") && has("serviceName"));
-  const bool is_zipkin = has("traceId") && has("id") && (text[0] == '[' || (has("localEndpoint") && !has("action")));
+  const bool is_zipkin =
+      has("traceId") && has("id") && (text[0] == '[' || (has("localEndpoint") && !has("action")));
   return is_otlp || is_jaeger || is_zipkin || RE2::PartialMatch(start, kEmpty) ? ExportContents::kSpans
                                                                                : ExportContents::kNone;
 }
@@ -89,7 +90,8 @@ std::optional<std::string> read_export(LineReader& input, const ExportVisitor& v
       const JsonMember json = document.parse("the item", *piece);
       google::protobuf::Arena arena;
       auto& traces = *google::protobuf::Arena::CreateMessage<otlp::Traces>(&arena);
-      if (has_any(json, {"scopeSpans", "scope_spans", "instrumentationLibrarySpans", "instrumentation_library_spans"})) {
+      if (has_any(json, {"scopeSpans", "scope_spans", "instrumentationLibrarySpans",
+                         "instrumentation_library_spans"})) {
         read_otlp_json(json, *traces.add_resources());
       } else if (has_any(json, {"scopeLogs", "scope_logs"})) {
         auto& logs = *google::protobuf::Arena::CreateMessage<otlp::ResourceLogs>(&arena);
@@ -112,7 +114,8 @@ std::optional<std::string> read_export(LineReader& input, const ExportVisitor& v
   for (const otlp::ResourceSpans& resource : gathered.resources()) visit.spans(resource, 0);
   if (adjusted == 0) return std::nullopt;
   return fmt::format(
-      "Jaeger has moved {} of {} to hide skew, so their stamps are not their clocks' and verdicts may be wrong; "
+      "Jaeger has moved {} of {} to hide skew, so their stamps are not their clocks' and verdicts may be "
+      "wrong; "
       "export them again with --query.max-clock-skew-adjustment=0s",
       count_of(adjusted, "span"), file);
 }

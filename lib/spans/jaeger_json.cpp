@@ -81,7 +81,9 @@ bool was_adjusted(const JsonMember& span) {
 uint64_t read_jaeger_trace(const JsonMember& json, otlp::Traces& out) {
   absl::flat_hash_map<std::string, otlp::ResourceSpans::Scope*> processes;
   if (const auto listed = json.find("processes"))
-    listed->for_each_member([&](const JsonMember& process) { processes[std::string(process.name)] = &add_process(process, out); });
+    listed->for_each_member([&](const JsonMember& process) {
+      processes[std::string(process.name)] = &add_process(process, out);
+    });
   const auto process_of = [&](const JsonMember& span) -> otlp::ResourceSpans::Scope& {
     if (const auto own = span.find("process")) return add_process(*own, out);
     const auto id = span.find("processID");

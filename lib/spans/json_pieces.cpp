@@ -15,10 +15,11 @@ constexpr std::string_view kJsonSpace = " \t\n\r";
 
 // The members of an envelope that hold pieces, or a further envelope.
 bool holds_pieces(std::string_view quoted_name) {
-  constexpr std::array<std::string_view, 9> kNames{"data",         "batches",       "resourceSpans",
+  constexpr std::array<std::string_view, 9> kNames{"data",           "batches",      "resourceSpans",
                                                    "resource_spans", "resourceLogs", "resource_logs",
-                                                   "result",       "trace",         "traces"};
-  return std::find(kNames.begin(), kNames.end(), quoted_name.substr(1, quoted_name.size() - 2)) != kNames.end();
+                                                   "result",         "trace",        "traces"};
+  return std::find(kNames.begin(), kNames.end(), quoted_name.substr(1, quoted_name.size() - 2)) !=
+         kNames.end();
 }
 
 }  // namespace
@@ -65,7 +66,8 @@ void JsonPieces::append_scalar() {
 
 // It only finds where the value ends. The parser checks the rest.
 void JsonPieces::append_value() {
-  if (const char first = peek_past_space(); first != '"' && first != '{' && first != '[') return append_scalar();
+  if (const char first = peek_past_space(); first != '"' && first != '{' && first != '[')
+    return append_scalar();
   size_t depth = 0;
   bool in_string = false;
   bool is_escaped = false;

@@ -1,5 +1,5 @@
-// Cuts an export into pieces that can be parsed one at a time: the items of its outer lists. So a file need not
-// fit in memory, whether it is one JSON value or many.
+// Cuts an export into pieces that can be parsed one at a time: the items of its outer lists. So a file need
+// not fit in memory, whether it is one JSON value or many.
 #pragma once
 
 #include "input/line_reader.h"

@@ -56,7 +56,9 @@ uint64_t JsonMember::natural() const {
 }
 
 // It saturates at a date that is out of range, and twice which still fits.
-uint64_t JsonMember::microseconds_as_ns() const { return std::min<uint64_t>(natural(), INT64_MAX / 1000) * 1000; }
+uint64_t JsonMember::microseconds_as_ns() const {
+  return std::min<uint64_t>(natural(), INT64_MAX / 1000) * 1000;
+}
 
 std::string JsonMember::hex_id() const {
   constexpr size_t kShort = 16;
@@ -92,7 +94,8 @@ JsonMember JsonDocument::parse(std::string_view name, std::string_view text) {
   const simdjson::error_code error = parser_.parse(text.empty() ? "" : text.data(), text.size()).get(root);
   if (error == simdjson::SUCCESS) return {name, root};
   if (error == simdjson::DEPTH_ERROR)
-    throw InputError(fmt::format("the JSON is nested more than {} deep; flatten its attributes", kDeepestNesting));
+    throw InputError(
+        fmt::format("the JSON is nested more than {} deep; flatten its attributes", kDeepestNesting));
   if (error == simdjson::UTF8_ERROR) throw InputError("the JSON is not UTF-8; convert its encoding");
   throw InputError(fmt::format("{} is not valid JSON: {}", quote(text), simdjson::error_message(error)));
 }

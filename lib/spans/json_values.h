@@ -1,5 +1,5 @@
-// Typed access to parsed JSON, for the readers of spans. A member that is null counts as missing. Each function
-// throws InputError, which names the member, for a value of another type.
+// Typed access to parsed JSON, for the readers of spans. A member that is null counts as missing. Each
+// function throws InputError, which names the member, for a value of another type.
 #pragma once
 
 #include <simdjson.h>
@@ -19,7 +19,9 @@ struct JsonMember {
   Json value;
 
   // Protobuf's JSON allows a name in either spelling.
-  [[nodiscard]] bool is(std::string_view camel, std::string_view snake) const { return name == camel || name == snake; }
+  [[nodiscard]] bool is(std::string_view camel, std::string_view snake) const {
+    return name == camel || name == snake;
+  }
 
   [[nodiscard]] std::string_view text() const;
   [[nodiscard]] bool flag() const;

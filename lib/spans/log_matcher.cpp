@@ -10,7 +10,8 @@ void LogMatcher::add_field(std::string_view name, std::string text) {
 
 void LogMatcher::add_fields(const AttributeList& attributes, const std::string& prefix) {
   for (const otlp::Attribute& attribute : attributes) {
-    const std::string& name = prefix.empty() ? attribute.name() : texts_.emplace_back(prefix + attribute.name());
+    const std::string& name =
+        prefix.empty() ? attribute.name() : texts_.emplace_back(prefix + attribute.name());
     const otlp::Value& value = attribute.value();
     if (value.has_map()) {
       add_fields(value.map().attributes(), name + ".");
@@ -50,10 +51,12 @@ void LogMatcher::match(const otlp::ResourceLogs& resource, const Visitor& visit)
       const std::string_view body = gather_fields(record, resource.resource());
       Wrapper wrapper{std::nullopt, fields_};
       const uint64_t ns = record.time_ns() != 0 ? record.time_ns() : record.observed_ns();
-      if (ns != 0 && ns <= static_cast<uint64_t>(kLastInstant.ns)) wrapper.time = Instant{static_cast<int64_t>(ns)};
+      if (ns != 0 && ns <= static_cast<uint64_t>(kLastInstant.ns))
+        wrapper.time = Instant{static_cast<int64_t>(ns)};
       try {
         TraceLine line;
-        for (bool found = parser_->parse_message(body, wrapper, line); found; found = parser_->parse_more(line)) {
+        for (bool found = parser_->parse_message(body, wrapper, line); found;
+             found = parser_->parse_more(line)) {
           if (line.action.empty()) continue;
           if (!line.stamp) throw InputError("the log record has no time");
           check_key(line.key);

@@ -1,5 +1,5 @@
-// Turns OTLP log records into events, by the [[rule]]s. A record's body is the line, and its attributes and those
-// of its resource are fields.
+// Turns OTLP log records into events, by the [[rule]]s. A record's body is the line, and its attributes and
+// those of its resource are fields.
 #pragma once
 
 #include <absl/functional/function_ref.h>

@@ -11,7 +11,8 @@ namespace skewmon::internal {
 class MachineWatch {
  public:
   // `hosts` must outlive this.
-  explicit MachineWatch(const Hosts& hosts) : hosts_(hosts), first_(hosts.size()), has_warned_(hosts.size()) {}
+  explicit MachineWatch(const Hosts& hosts)
+      : hosts_(hosts), first_(hosts.size()), has_warned_(hosts.size()) {}
 
   // Returns a warning, once for each host.
   std::optional<std::string> observe(HostId host, const std::string& instance) {
@@ -20,7 +21,8 @@ class MachineWatch {
     if (first_[host] == instance) return std::nullopt;
     has_warned_[host] = true;
     return fmt::format(
-        "host {} is one clock, but gets events from both {} and {}; unless those share a clock, verdicts may be "
+        "host {} is one clock, but gets events from both {} and {}; unless those share a clock, verdicts may "
+        "be "
         "wrong, so give it pool = true",
         quote(hosts_[host].name), quote(first_[host]), quote(instance));
   }

@@ -14,7 +14,8 @@ namespace {
 
 std::string from_base64(const JsonMember& json) {
   std::string bytes;
-  if (!absl::Base64Unescape(as_absl(json.text()), &bytes) && !absl::WebSafeBase64Unescape(as_absl(json.text()), &bytes))
+  if (!absl::Base64Unescape(as_absl(json.text()), &bytes) &&
+      !absl::WebSafeBase64Unescape(as_absl(json.text()), &bytes))
     json.refuse("base64");
   return bytes;
 }
@@ -41,7 +42,8 @@ int enum_value(const JsonMember& json, const std::vector<std::string>& names) {
 
 class OtlpJsonReader {
  public:
-  OtlpJsonReader(const google::protobuf::Arena* arena, size_t most_bytes) : arena_(arena), most_bytes_(most_bytes) {}
+  OtlpJsonReader(const google::protobuf::Arena* arena, size_t most_bytes)
+      : arena_(arena), most_bytes_(most_bytes) {}
 
   void read(const JsonMember& json, otlp::ResourceSpans& out) {
     json.for_each_member([&](const JsonMember& member) {
@@ -50,7 +52,8 @@ class OtlpJsonReader {
           !member.is("instrumentationLibrarySpans", "instrumentation_library_spans"))
         return;
       member.for_each_item([&](const JsonMember& scope) {
-        if (const auto spans = scope.find("spans")) read_each(*spans, *add(*out.mutable_scopes()).mutable_spans());
+        if (const auto spans = scope.find("spans"))
+          read_each(*spans, *add(*out.mutable_scopes()).mutable_spans());
       });
     });
   }
@@ -61,7 +64,8 @@ class OtlpJsonReader {
       if (!member.is("scopeLogs", "scope_logs")) return;
       member.for_each_item([&](const JsonMember& scope) {
         scope.for_each_member([&](const JsonMember& records) {
-          if (records.is("logRecords", "log_records")) read_each(records, *add(*out.mutable_scopes()).mutable_records());
+          if (records.is("logRecords", "log_records"))
+            read_each(records, *add(*out.mutable_scopes()).mutable_records());
         });
       });
     });
@@ -70,7 +74,8 @@ class OtlpJsonReader {
  private:
   template <typename Message>
   Message& add(google::protobuf::RepeatedPtrField<Message>& list) {
-    if (++added_ % 1024 == 0 && arena_ != nullptr && arena_->SpaceAllocated() > most_bytes_) refuse_crowded_body();
+    if (++added_ % 1024 == 0 && arena_ != nullptr && arena_->SpaceAllocated() > most_bytes_)
+      refuse_crowded_body();
     return *list.Add();
   }
   template <typename Message>
@@ -93,9 +98,11 @@ class OtlpJsonReader {
     if (json.value.is_null()) return;
     json.for_each_member([&](const JsonMember& member) {
       if (member.is("arrayValue", "array_value")) {
-        if (const auto values = member.find("values")) read_each(*values, *out.mutable_list()->mutable_values());
+        if (const auto values = member.find("values"))
+          read_each(*values, *out.mutable_list()->mutable_values());
       } else if (member.is("kvlistValue", "kvlist_value")) {
-        if (const auto values = member.find("values")) read_each(*values, *out.mutable_map()->mutable_attributes());
+        if (const auto values = member.find("values"))
+          read_each(*values, *out.mutable_map()->mutable_attributes());
       } else if (member.is("bytesValue", "bytes_value")) {
         out.set_raw(from_base64(member));
       } else if (member.name.ends_with("Value") || member.name.ends_with("_value")) {
@@ -123,7 +130,8 @@ class OtlpJsonReader {
       if (member.name == "attributes") read_each(member, *out.mutable_attributes());
       if (member.name == "events") read_each(member, *out.mutable_events());
       if (member.name != "status") return;
-      if (const auto code = member.find("code")) out.mutable_status()->set_code(enum_value(*code, span_statuses()));
+      if (const auto code = member.find("code"))
+        out.mutable_status()->set_code(enum_value(*code, span_statuses()));
     });
   }
 

@@ -1,5 +1,5 @@
-// OTLP's JSON form, with what real exports do against its specification: ids in base64, enums by name, and the
-// members of earlier versions.
+// OTLP's JSON form, with what real exports do against its specification: ids in base64, enums by name, and
+// the members of earlier versions.
 #pragma once
 
 #include "spans/json_values.h"

@@ -37,7 +37,8 @@ bool SpanFiles::take(LineReader& lines) {
   has_span_file_ |= contents == ExportContents::kSpans;
   const auto spans = [this](const otlp::ResourceSpans& resource, size_t line) { add_spans(resource, line); };
   const auto logs = [this](const otlp::ResourceLogs& resource, size_t line) { add_logs(resource, line); };
-  if (std::optional<std::string> warning = read_export(lines, {spans, logs})) warnings_.push_back(std::move(*warning));
+  if (std::optional<std::string> warning = read_export(lines, {spans, logs}))
+    warnings_.push_back(std::move(*warning));
   records_->count_bytes(lines.bytes_read());
   return true;
 }
@@ -88,8 +89,9 @@ std::vector<std::string> SpanFiles::report() const {
     if (counts.matched == 0) warnings.push_back(title + " matched nothing; compare it with `skewmon spans`");
     for (size_t flaw = 0; flaw < kSpanFlaws; ++flaw) {
       if (counts.flawed[flaw] == 0) continue;
-      warnings.push_back(fmt::format("{} passed over events of {}, each a span {}; verdicts that lack them may be wrong",
-                                     title, counts.flawed[flaw], describe(static_cast<SpanFlaw>(flaw))));
+      warnings.push_back(
+          fmt::format("{} passed over events of {}, each a span {}; verdicts that lack them may be wrong",
+                      title, counts.flawed[flaw], describe(static_cast<SpanFlaw>(flaw))));
     }
   }
   if (has_span_file_) lines.push_back(count_of(spans_.unmatched(), "span") + " matched no rule");

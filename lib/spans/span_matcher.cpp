@@ -18,33 +18,40 @@ bool is_among(const Value& value, const std::vector<Wanted>& wanted) {
   return wanted.empty() || std::find(wanted.begin(), wanted.end(), value) != wanted.end();
 }
 
-const otlp::Value* attribute_of(const otlp::Span& span, const otlp::Attributes& resource, std::string_view name) {
+const otlp::Value* attribute_of(const otlp::Span& span, const otlp::Attributes& resource,
+                                std::string_view name) {
   const otlp::Value* own = find_attribute(span.attributes(), name);
   return own != nullptr ? own : find_attribute(resource.attributes(), name);
 }
 
-uint64_t hash_on(uint64_t seed, std::string_view bytes) { return XXH3_64bits_withSeed(bytes.data(), bytes.size(), seed); }
+uint64_t hash_on(uint64_t seed, std::string_view bytes) {
+  return XXH3_64bits_withSeed(bytes.data(), bytes.size(), seed);
+}
 
-// Ids alone will not do: Zipkin's two halves share one, and some systems reuse them. It is journalled, so it must
-// never change.
+// Ids alone will not do: Zipkin's two halves share one, and some systems reuse them. It is journalled, so it
+// must never change.
 Strand strand_of(const otlp::Span& span, uint64_t emitter_hash) {
   uint64_t hash = emitter_hash ^ (span.start_ns() * 8 + static_cast<uint64_t>(kind_of(span)));
-  for (const std::string* part : {&span.trace_id(), &span.span_id(), &span.name()}) hash = hash_on(hash, *part);
+  for (const std::string* part : {&span.trace_id(), &span.span_id(), &span.name()})
+    hash = hash_on(hash, *part);
   return hash == kNoStrand ? 1 : hash;
 }
 
 // Protobuf cannot tell a time that is not set from zero, and JSON made from it may spell that zero out.
 bool has_start(const otlp::Span& span) {
-  return span.has_start_ns() && (span.start_ns() != 0 || span.end_ns() < static_cast<uint64_t>(kLongestDuration.ns));
+  return span.has_start_ns() &&
+         (span.start_ns() != 0 || span.end_ns() < static_cast<uint64_t>(kLongestDuration.ns));
 }
-bool has_end(const otlp::Span& span) { return span.has_end_ns() && (span.end_ns() != 0 || span.start_ns() == 0); }
+bool has_end(const otlp::Span& span) {
+  return span.has_end_ns() && (span.end_ns() != 0 || span.start_ns() == 0);
+}
 
 }  // namespace
 
 std::string_view describe(SpanFlaw flaw) {
   constexpr std::array<std::string_view, kSpanFlaws> kWords{
-      "with no time", "with no end or duration", "that ends before it starts", "with a time after the year 2100",
-      "whose key is too long, or not UTF-8"};
+      "with no time", "with no end or duration", "that ends before it starts",
+      "with a time after the year 2100", "whose key is too long, or not UTF-8"};
   return kWords[static_cast<size_t>(flaw)];
 }
 
@@ -52,7 +59,8 @@ bool SpanMatcher::meets(const Condition& condition, const otlp::Value* value) {
   if (value == nullptr) return false;
   if (const std::optional<std::string_view> text = text_of(*value, scratch_)) return condition.admits(*text);
   const auto& items = value->list().values();
-  return std::any_of(items.begin(), items.end(), [&](const otlp::Value& item) { return meets(condition, &item); });
+  return std::any_of(items.begin(), items.end(),
+                     [&](const otlp::Value& item) { return meets(condition, &item); });
 }
 
 bool SpanMatcher::matches(const SpanRule& rule, const otlp::Span& span, const otlp::Attributes& resource) {
@@ -107,7 +115,8 @@ void SpanMatcher::order_events() {
   const auto precedes = [](const Record& a, const Record& b) {
     return std::tie(a.stamp, a.line) < std::tie(b.stamp, b.line);
   };
-  if (!std::is_sorted(events_.begin(), events_.end(), precedes)) std::stable_sort(events_.begin(), events_.end(), precedes);
+  if (!std::is_sorted(events_.begin(), events_.end(), precedes))
+    std::stable_sort(events_.begin(), events_.end(), precedes);
 }
 
 void SpanMatcher::match(const otlp::ResourceSpans& resource, IsNew is_new, Take take) {

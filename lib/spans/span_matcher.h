@@ -39,7 +39,8 @@ class SpanMatcher {
   using Take = absl::FunctionRef<void(const MatchedSpan&)>;
 
   // `config` must outlive this.
-  explicit SpanMatcher(const Config& config) : config_(config), counts_(config.spans.size()), keys_(config.spans.size()) {}
+  explicit SpanMatcher(const Config& config)
+      : config_(config), counts_(config.spans.size()), keys_(config.spans.size()) {}
 
   // Calls `take` for each new span that some rule matches.
   void match(const otlp::ResourceSpans& resource, IsNew is_new, Take take);
@@ -50,7 +51,8 @@ class SpanMatcher {
  private:
   [[nodiscard]] bool matches(const SpanRule& rule, const otlp::Span& span, const otlp::Attributes& resource);
   [[nodiscard]] bool meets(const Condition& condition, const otlp::Value* value);
-  void read_key(const SpanRule& rule, const otlp::Span& span, const otlp::Attributes& resource, std::string& key);
+  void read_key(const SpanRule& rule, const otlp::Span& span, const otlp::Attributes& resource,
+                std::string& key);
   std::optional<SpanFlaw> add_events(const SpanRule& rule, const otlp::Span& span, Record event);
   void order_events();
 

@@ -16,7 +16,8 @@ void SpanSurvey::add(const otlp::ResourceSpans& resource) {
   const Emitter emitter = Emitter::of(resource.resource());
   for (const otlp::ResourceSpans::Scope& scope : resource.scopes()) {
     for (const otlp::Span& span : scope.spans()) {
-      auto& [operation, facts] = *operations_.try_emplace({emitter.service, span.name(), kind_of(span)}).first;
+      auto& [operation, facts] =
+          *operations_.try_emplace({emitter.service, span.name(), kind_of(span)}).first;
       const Half half{&operation, instant_of(span.start_ns()), instant_of(span.end_ns())};
       ++facts.spans;
       if (!emitter.instance.empty()) facts.instances.insert(emitter.instance);
@@ -36,16 +37,19 @@ std::vector<Call> SpanSurvey::calls() const {
     const auto parent = callers_.find(id);
     if (parent == callers_.end()) continue;
     const Half& caller = parent->second;
-    Call& call = found.try_emplace({*caller.operation, *callee.operation}, Call{*caller.operation, *callee.operation})
-                     .first->second;
+    Call& call =
+        found.try_emplace({*caller.operation, *callee.operation}, Call{*caller.operation, *callee.operation})
+            .first->second;
     ++call.count;
     // A server may outlast a client that gave up, so only its start proves anything.
-    if (caller.start && callee.start) call.proven_offset = std::max(call.proven_offset, *caller.start - *callee.start);
+    if (caller.start && callee.start)
+      call.proven_offset = std::max(call.proven_offset, *caller.start - *callee.start);
   }
   std::vector<Call> calls;
   calls.reserve(found.size());
   for (auto& [ends, call] : found) calls.push_back(std::move(call));
-  std::stable_sort(calls.begin(), calls.end(), [](const Call& a, const Call& b) { return a.count > b.count; });
+  std::stable_sort(calls.begin(), calls.end(),
+                   [](const Call& a, const Call& b) { return a.count > b.count; });
   return calls;
 }
 

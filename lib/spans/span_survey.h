@@ -30,7 +30,7 @@ struct Call {
   Operation caller;
   Operation callee;
   uint64_t count = 0;
-  Duration proven_offset;   // the two clocks were at least this far apart, in some call
+  Duration proven_offset;  // the two clocks were at least this far apart, in some call
 };
 
 class SpanSurvey {

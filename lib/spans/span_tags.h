@@ -24,7 +24,8 @@ inline std::optional<std::string> tag_of(const otlp::Span& span, std::string_vie
 inline void take_status_from_tags(otlp::Span& span) {
   const bool has_failed = tag_of(span, "error").value_or("false") != "false";
   span.mutable_status()->set_code(
-      has_failed ? kErrorStatus : position_of_word(tag_of(span, "otel.status_code").value_or(""), span_statuses()));
+      has_failed ? kErrorStatus
+                 : position_of_word(tag_of(span, "otel.status_code").value_or(""), span_statuses()));
 }
 
 }  // namespace skewmon::internal

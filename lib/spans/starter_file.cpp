@@ -16,14 +16,16 @@ namespace {
 constexpr Duration kStarterSkew = 5 * kMillisecond;
 constexpr Duration kStarterLookahead = 200 * kMillisecond;
 
-// In ASCII alone, so that a name can steer no terminal. Names have come through a JSON parser, so they are UTF-8.
+// In ASCII alone, so that a name can steer no terminal. Names have come through a JSON parser, so they are
+// UTF-8.
 std::string toml_string(std::string_view text) {
   std::string written = "\"";
   for (size_t at = 0; at < text.size();) {
     const auto first = static_cast<unsigned char>(text[at]);
     const size_t size = first < 0x80 ? 1 : first < 0xE0 ? 2 : first < 0xF0 ? 3 : 4;
     uint32_t code = size == 1 ? first : first & (0x7FU >> size);
-    for (const char more : text.substr(at + 1, size - 1)) code = code << 6U | (static_cast<unsigned char>(more) & 0x3FU);
+    for (const char more : text.substr(at + 1, size - 1))
+      code = code << 6U | (static_cast<unsigned char>(more) & 0x3FU);
     at += size;
     if (code == '"' || code == '\\') written += '\\';
     if (code >= ' ' && code <= '~') {
@@ -64,10 +66,13 @@ std::vector<Call> calls_named(const SpanSurvey& survey, const std::string& name,
   }
   const std::set<Operation>& callers = by_caller.empty() ? by_callee : by_caller;
   if (names.empty())
-    throw InputError("the files hold no call: no client or producer span has a server or consumer span as its child");
+    throw InputError(
+        "the files hold no call: no client or producer span has a server or consumer span as its child");
   if (callers.empty() && !service.empty() && names.contains(name))
-    throw InputError(fmt::format("no call of {} has the service {} at either end", quote(name), quote(service)));
-  if (callers.empty()) throw InputError("unknown call " + quote(name) + suggest(name, {names.begin(), names.end()}));
+    throw InputError(
+        fmt::format("no call of {} has the service {} at either end", quote(name), quote(service)));
+  if (callers.empty())
+    throw InputError("unknown call " + quote(name) + suggest(name, {names.begin(), names.end()}));
   if (callers.size() > 1) {
     const auto write = [](std::string* out, const Operation& caller) {
       *out += quote(caller.name) + " of " + quote(caller.service);
@@ -102,14 +107,17 @@ std::string starter_file(const SpanSurvey& survey, const std::string& name, cons
   const Duration skew = std::max(kStarterSkew, rounded_up(offset));
   std::string text = fmt::format(
       "# Each call of {} by {} arrives in time.\n"
-      "# Set `skew` and `within` to your own. The other clock keys suit hosts whose time daemon slews gently.\n",
+      "# Set `skew` and `within` to your own. The other clock keys suit hosts whose time daemon slews "
+      "gently.\n",
       toml_string(caller.name), toml_string(caller.service));
-  if (offset > Duration{}) text += fmt::format("# These spans prove two clocks at least {} apart.\n", to_text(offset));
+  if (offset > Duration{})
+    text += fmt::format("# These spans prove two clocks at least {} apart.\n", to_text(offset));
   if (facts.spans > paired) {
     text += fmt::format("# {} of its {} spans have no child in the files, and will be reported as late.\n",
                         facts.spans - paired, facts.spans);
   }
-  text += fmt::format(R"(
+  text +=
+      fmt::format(R"(
 [[host]]
 name = "services"
 pool = true
@@ -142,17 +150,19 @@ pattern = "response"
 trigger = "send"
 response = "recv"
 )",
-                      to_text(skew), returns ? R"("send", "recv", "answer", "done")" : R"("send", "recv")",
-                      toml_string(caller.service), toml_string(caller.name), span_kinds()[caller.kind],
-                      returns ? "end = \"done\"\n" : "", toml_alternatives(services), toml_alternatives(names),
-                      toml_alternatives(kinds), returns ? "end = \"answer\"\n" : "");
-  if (!returns) return text + fmt::format("within = \"{}\"\ncauses = [[\"send\", \"recv\"]]\n", to_text(20 * skew));
+                  to_text(skew), returns ? R"("send", "recv", "answer", "done")" : R"("send", "recv")",
+                  toml_string(caller.service), toml_string(caller.name), span_kinds()[caller.kind],
+                  returns ? "end = \"done\"\n" : "", toml_alternatives(services), toml_alternatives(names),
+                  toml_alternatives(kinds), returns ? "end = \"answer\"\n" : "");
+  if (!returns)
+    return text + fmt::format("within = \"{}\"\ncauses = [[\"send\", \"recv\"]]\n", to_text(20 * skew));
   return text + fmt::format(R"(within = "5ms"
 alphabet = ["answer", "done"]
 causes = [["send", "recv"], ["answer", "done"]]
 lookahead = "{}"
 )",
-                            to_text(std::max(kStarterLookahead, rounded_up(facts.longest.value_or(Duration{}) + 2 * skew))));
+                            to_text(std::max(kStarterLookahead,
+                                             rounded_up(facts.longest.value_or(Duration{}) + 2 * skew))));
 }
 
 }  // namespace skewmon::internal

@@ -60,14 +60,15 @@ void ZipkinRecords::add(const JsonMember& json) {
   parts_[place->second].push_back(std::move(part));
 }
 
-// A record adds to one of its endpoint that it does not contradict. Records with different starts are different
-// spans, whatever their ids say.
+// A record adds to one of its endpoint that it does not contradict. Records with different starts are
+// different spans, whatever their ids say.
 void ZipkinRecords::merge(Parts& parts) {
   const auto rank = [](const Part& part) {
     return std::tuple(part.endpoint, !part.span.has_start_ns(), part.span.start_ns(), -part.span.kind(),
                       ~part.duration_ns.value_or(0));
   };
-  std::stable_sort(parts.begin(), parts.end(), [&](const Part& a, const Part& b) { return rank(a) < rank(b); });
+  std::stable_sort(parts.begin(), parts.end(),
+                   [&](const Part& a, const Part& b) { return rank(a) < rank(b); });
   absl::flat_hash_map<int, Part*> last_by_kind;  // of this endpoint; under 0, the last of any kind
   for (size_t index = 0; index < parts.size(); ++index) {
     Part& part = parts[index];
@@ -91,14 +92,15 @@ void ZipkinRecords::merge(Parts& parts) {
 otlp::Traces ZipkinRecords::take() {
   for (Parts& parts : parts_) {
     if (parts.size() > 1) merge(parts);
-    const bool has_client =
-        std::any_of(parts.begin(), parts.end(), [](const Part& part) { return part.span.kind() == kClientSpan; });
+    const bool has_client = std::any_of(parts.begin(), parts.end(),
+                                        [](const Part& part) { return part.span.kind() == kClientSpan; });
     for (Part& part : parts) {
       otlp::Span& span = part.span;
       if (part.is_shared || (has_client && span.kind() == kServerSpan)) span.set_parent_id(span.span_id());
       if (span.has_start_ns() && part.duration_ns) span.set_end_ns(span.start_ns() + *part.duration_ns);
       take_status_from_tags(span);
-      *traces_.mutable_resources(static_cast<int>(part.endpoint))->mutable_scopes(0)->add_spans() = std::move(span);
+      *traces_.mutable_resources(static_cast<int>(part.endpoint))->mutable_scopes(0)->add_spans() =
+          std::move(span);
     }
     parts = Parts();
   }

@@ -3,13 +3,17 @@
 
 #include "node/ingest/clock_watch.h"
 #include "node/ingest/recorder.h"
+#include "node/ingest/source_watch.h"
 
 namespace skewmon::internal {
 
 class ClientDating {
  public:
-  ClientDating(Recorder& recorder, const ClockWatch& watch, Duration skew)
-      : recorder_(recorder), watch_(watch), skew_(skew) {}
+  ClientDating(Recorder& recorder, const ClockWatch& watch, const SourceWatch& sources, const Host& host)
+      : recorder_(recorder),
+        watch_(watch),
+        sources_(sources),
+        most_ahead_(std::max(host.clock.pool ? 2 * host.skew : host.skew, ClockWatch::kLeastStep)) {}
 
   void set_lateness(Duration lateness) { lateness_ = lateness; }
   // Returns the stamp, or throws InputError.
@@ -18,7 +22,8 @@ class ClientDating {
  private:
   Recorder& recorder_;
   const ClockWatch& watch_;
-  Duration skew_;
+  const SourceWatch& sources_;
+  Duration most_ahead_;  // the machines of a pool may be off in the other direction than the daemon's
   Duration lateness_;
 };
 

@@ -3,6 +3,7 @@
 
 #include "config/config.h"
 #include "node/ingest/chrony_report.h"
+#include "node/ingest/delivery.h"
 #include "node/ingest/push_outcome.h"
 #include "time/now.h"
 
@@ -23,6 +24,9 @@ class Feed {
   [[nodiscard]] virtual Instant present() const = 0;
 
   virtual PushOutcome take(const v1::Push& push, const std::string& blocked) = 0;
+  // A replay has no receiver, so it takes no delivery.
+  virtual PushOutcome take(const Delivery& /*delivery*/) { return {}; }
+  virtual void hear(const Delivery& /*delivery*/) {}
   virtual void seal(bool is_heartbeat, std::optional<Instant> wanted) = 0;
   [[nodiscard]] virtual std::optional<Duration> next_due(std::optional<Instant> wanted) const = 0;
 

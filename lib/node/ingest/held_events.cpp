@@ -16,6 +16,7 @@ StampDetails details_of(const v1::StoredHeld& held, int index) {
   StampDetails details;
   if (index < held.instances_size()) details.instance = held.instances(index);
   if (index < held.own_skews_ns_size()) details.skew = own_skew(held.own_skews_ns(index));
+  if (index < held.strands_size()) details.strand = held.strands(index);
   return details;
 }
 
@@ -24,6 +25,10 @@ void add_details(const StampDetails& details, v1::StoredHeld& held) {
   if (details.skew) {
     held.mutable_own_skews_ns()->Resize(held.actions_size(), kNoOwnSkew);
     held.add_own_skews_ns(details.skew->ns);
+  }
+  if (details.strand != kNoStrand) {
+    held.mutable_strands()->Resize(held.actions_size(), kNoStrand);
+    held.add_strands(details.strand);
   }
   if (!details.instance.empty()) {
     while (held.instances_size() < held.actions_size()) held.add_instances();
@@ -39,7 +44,7 @@ HeldEvents::HeldEvents(Journal& journal, const Host& host, std::optional<Instant
     const auto held = parse_stored<v1::StoredHeld>(journal, bytes);
     const int count = held.actions_size();
     if (count == 0 || held.stamps_ns_size() != count || held.keys_size() != count ||
-        held.own_skews_ns_size() > count || held.instances_size() > count)
+        held.own_skews_ns_size() > count || held.instances_size() > count || held.strands_size() > count)
       journal.damaged("held events are malformed");
     for (int index = 0; index < count; ++index) {
       const auto action = std::find(host.actions.begin(), host.actions.end(), held.actions(index));
@@ -64,22 +69,29 @@ void HeldEvents::add(const BatchEvent& event) {
 
 void HeldEvents::remember(const BatchEvent& event) {
   Held held{event.action, static_cast<uint32_t>(event.key.size()),
-            event.details.skew ? event.details.skew->ns : kNoOwnSkew, std::string(event.key)};
-  held.text += event.details.instance;
+            event.details.skew ? event.details.skew->ns : kNoOwnSkew, event.details.strand};
+  held.text.reserve(event.key.size() + event.details.instance.size());
+  held.text.append(event.key).append(event.details.instance);
+  if (held.strand != kNoStrand) ++strands_[held.strand];
   bytes_ += kBytesPerHeldEvent + held.text.size();
   events_.emplace(event.stamp, std::move(held));
 }
 
 void HeldEvents::release(Instant through, absl::FunctionRef<void(const BatchEvent&)> take) {
-  for (; !events_.empty() && events_.begin()->first <= through; events_.erase(events_.begin())) {
-    const auto& [stamp, held] = *events_.begin();
+  auto next = events_.begin();
+  for (; next != events_.end() && next->first <= through; ++next) {
+    const auto& [stamp, held] = *next;
     const std::string_view text = held.text;
     take({held.action,
           stamp,
           text.substr(0, held.key_size),
-          {text.substr(held.key_size), own_skew(held.own_skew_ns)}});
+          {text.substr(held.key_size), own_skew(held.own_skew_ns), held.strand}});
+    if (held.strand != kNoStrand) {
+      if (const auto strand = strands_.find(held.strand); --strand->second == 0) strands_.erase(strand);
+    }
     bytes_ -= kBytesPerHeldEvent + text.size();
   }
+  events_.erase(events_.begin(), next);
   uint64_t done = 0;
   for (; !rows_.empty() && rows_.front().second <= through; rows_.pop_front()) done = rows_.front().first;
   if (done != 0) journal_.trim_rows(kHeldRows, done);

@@ -2,8 +2,10 @@
 // come, so they wait here, journalled, until the watermark passes them.
 #pragma once
 
+#include <absl/container/btree_map.h>
+#include <absl/container/flat_hash_map.h>
+
 #include <deque>
-#include <map>
 
 #include "cluster/hosts.h"
 #include "journal/journal.h"
@@ -27,6 +29,7 @@ class HeldEvents {
   }
   // At or above every stamp that is held.
   [[nodiscard]] std::optional<Instant> highest() const;
+  [[nodiscard]] bool has_strand(Strand strand) const { return strands_.contains(strand); }
   // Of memory, roughly.
   [[nodiscard]] uint64_t bytes() const { return bytes_; }
 
@@ -35,6 +38,7 @@ class HeldEvents {
     uint32_t action = 0;
     uint32_t key_size = 0;
     int64_t own_skew_ns = kNoOwnSkew;
+    Strand strand = kNoStrand;
     std::string text;  // the key, then the instance
   };
 
@@ -42,7 +46,8 @@ class HeldEvents {
 
   Journal& journal_;
   const Host& host_;
-  std::multimap<Instant, Held> events_;
+  absl::btree_multimap<Instant, Held> events_;
+  absl::flat_hash_map<Strand, uint32_t> strands_;  // how many events of each are held
   uint64_t bytes_ = 0;
   v1::StoredHeld unstored_;
   std::deque<std::pair<uint64_t, Instant>> rows_;  // with the highest stamp in each

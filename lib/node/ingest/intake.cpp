@@ -20,6 +20,21 @@ v1::PushResult Intake::take(const v1::Push& push, const std::string& blocked) {
   return std::move(outcome.result);
 }
 
+PushOutcome Intake::take(const Delivery& delivery) {
+  PushOutcome outcome = feed_->take(delivery);
+  stream_.count_events(outcome.accepted, static_cast<uint64_t>(outcome.result.refusals_size()));
+  return outcome;
+}
+
+void Intake::admit(const Delivery::Loss& loss) {
+  const auto [from, to] =
+      loss.stamps.value_or(std::pair(recorder_.watermark().value_or(recorder_.start()), clock()));
+  if (to >= recorder_.start())
+    recorder_.gaps().announce(v1::Gap::CAUSE_REFUSED,
+                              std::clamp(from, recorder_.start(), std::max(recorder_.start(), clock())),
+                              std::min(to, clock()));
+}
+
 void Intake::skip_numbers(uint64_t number) {
   v1::Batch batch;
   batch.set_number(number + 1);

@@ -32,8 +32,14 @@ class Intake {
   [[nodiscard]] Instant clock() const { return feed_->clock(); }
   [[nodiscard]] bool is_recovering() const { return feed_->is_recovering(); }
 
-  // `blocked` is the reason to refuse every event, or empty.
+  // `blocked` is the reason to refuse every event, or empty. Throws InputError, with no effect, when the
+  // push's source cannot be watched.
   v1::PushResult take(const v1::Push& push, const std::string& blocked);
+  // Passes over the spans that it holds already.
+  PushOutcome take(const Delivery& delivery);
+  // Its services are alive, whether or not it is taken.
+  void hear(const Delivery& delivery) { feed_->hear(delivery); }
+  void admit(const Delivery::Loss& loss);
 
   // Moves the watermark on if this is a heartbeat or `wanted` can be reached, then puts the events taken so
   // far into the stream.

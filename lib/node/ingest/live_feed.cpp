@@ -8,9 +8,10 @@ LiveFeed::LiveFeed(Journal& journal, Stream& stream, Recorder& recorder, const C
       self_(self),
       rules_(config.hosts, self, config.origin),
       watch_(recorder.gaps(), rules_.host().skew, now),
-      by_client_(recorder, watch_, rules_.host().skew),
+      sources_(journal, recorder.gaps(), watch_),
+      by_client_(recorder, watch_, sources_, rules_.host()),
       by_daemon_(recorder, watch_, rules_.host().skew),
-      watermark_(journal, stream, rules_.host(), recorder, watch_) {
+      watermark_(journal, stream, rules_.host(), recorder, watch_, sources_) {
   if (rules_.host().clock.sharpens())
     sharp_.emplace(recorder, watch_, by_daemon_, watermark_, rules_.host(), config.origin);
   configure(config);
@@ -22,6 +23,7 @@ LiveFeed::LiveFeed(Journal& journal, Stream& stream, Recorder& recorder, const C
 
 void LiveFeed::configure(const Config& config) {
   const Duration lateness = config.deployments[self_].lateness;
+  sources_.configure(lateness, config.deployments[self_].receiver.silence);
   by_client_.set_lateness(lateness);
   watermark_.set_lateness(std::max(lateness, sharp_ ? sharp_->hold(config.daemon.max_delay) : Duration{}));
   by_daemon_.set_max_delay(config.daemon.max_delay);
@@ -35,16 +37,46 @@ bool LiveFeed::observe_clock(Now now, Duration due) {
 }
 
 PushOutcome LiveFeed::take(const v1::Push& push, const std::string& blocked) {
+  const v1::Push::Source& source = push.source();
+  // Until its events are taken, it has covered no more than before.
+  if (push.has_source()) sources_.hear_client(source.name(), std::nullopt);
   if (push.has_dropped_since_monotonic_ns()) {
     recorder_.gaps().announce(v1::Gap::CAUSE_REFUSED, watch_.ago(push.dropped_since_monotonic_ns(), 0),
                               clock());
   }
   if (push.more()) watch_.expect_more();
   if (push.has_sent_monotonic_ns()) watch_.yield_after(clock() - watch_.ago(push.sent_monotonic_ns(), 0));
-  return take_each(push, [&](const v1::Event& event) { take_event(event, push, blocked); });
+  PushOutcome outcome = take_each(push, [&](const v1::Event& event) {
+    take_event(event, push, blocked);
+    return true;
+  });
+  if (source.has_complete_monotonic_ns())
+    sources_.hear_client(source.name(), Duration{source.complete_monotonic_ns()});
+  if (source.ends()) sources_.end_client(source.name());
+  return outcome;
 }
 
-void LiveFeed::take_event(const v1::Event& event, const v1::Push& push, const std::string& blocked) {
+PushOutcome LiveFeed::take(const Delivery& delivery) {
+  auto origin = delivery.origins.begin();
+  Strand strand = kNoStrand;
+  bool is_repeat = false;
+  // A span's events stand together, and its end is the last to be released.
+  return take_each(delivery.push, [&](const v1::Event& event) {
+    if (std::exchange(strand, origin->strand) != origin->strand)
+      is_repeat = watermark_.held().has_strand(strand);
+    ++origin;
+    if (!is_repeat) take_event(event, delivery.push, {}, strand);
+    return !is_repeat;
+  });
+}
+
+void LiveFeed::hear(const Delivery& delivery) {
+  for (const Delivery::Service& service : delivery.services)
+    sources_.hear_service(service.name, Duration{delivery.push.sent_monotonic_ns()}, service.gave_events);
+}
+
+void LiveFeed::take_event(const v1::Event& event, const v1::Push& push, const std::string& blocked,
+                          Strand strand) {
   EventRules::check_fields(event);
   if (event.action().empty()) return;
   const uint32_t action = rules_.action_of(event);
@@ -65,6 +97,7 @@ void LiveFeed::take_event(const v1::Event& event, const v1::Push& push, const st
   BatchEvent taken{action, dated.stamp, event.key(),
                    rules_.details_of(event, dated.stamp, DetailRules::Input::kLive, dated.error)};
   if (dated.chrony_skew) taken.details.skew = dated.chrony_skew;
+  taken.details.strand = strand;
   watermark_.add(taken);
 }
 

@@ -25,7 +25,10 @@ class LiveFeed final : public Feed {
   [[nodiscard]] Instant present() const override { return watch_.clock(); }
 
   PushOutcome take(const v1::Push& push, const std::string& blocked) override;
+  PushOutcome take(const Delivery& delivery) override;
+  void hear(const Delivery& delivery) override;
   void seal(bool is_heartbeat, std::optional<Instant> wanted) override {
+    sources_.check();
     watermark_.seal(is_heartbeat, wanted);
   }
   [[nodiscard]] std::optional<Duration> next_due(std::optional<Instant> wanted) const override {
@@ -36,7 +39,8 @@ class LiveFeed final : public Feed {
   [[nodiscard]] std::optional<Instant> highest_held() const override { return watermark_.held().highest(); }
 
  private:
-  void take_event(const v1::Event& event, const v1::Push& push, const std::string& blocked);
+  void take_event(const v1::Event& event, const v1::Push& push, const std::string& blocked,
+                  Strand strand = kNoStrand);
   Dated date_stamped(Instant stamp);
   Dated date_unstamped(Instant happened, bool age_is_known);
 
@@ -44,6 +48,7 @@ class LiveFeed final : public Feed {
   HostId self_;
   EventRules rules_;
   ClockWatch watch_;
+  SourceWatch sources_;
   ClientDating by_client_;
   DaemonDating by_daemon_;
   LiveWatermark watermark_;

@@ -11,15 +11,15 @@ constexpr Duration kReservation = 10 * kMillisecond;
 }  // namespace
 
 LiveWatermark::LiveWatermark(Journal& journal, const Stream& stream, const Host& host, Recorder& recorder,
-                             const ClockWatch& watch)
-    : recorder_(recorder), watch_(watch), held_(journal, host, stream.watermark()) {
+                             const ClockWatch& watch, const SourceWatch& sources)
+    : recorder_(recorder), watch_(watch), sources_(sources), held_(journal, host, stream.watermark()) {
   if (const std::optional<Instant> reserved = recorder.reserved_watermark(); reserved > recorder.watermark())
     recorder.close_through(std::min(*reserved, held_.first().value_or(kLastInstant) - kNanosecond));
 }
 
 void LiveWatermark::seal(bool is_heartbeat, std::optional<Instant> wanted) {
   const Duration now = watch_.now().steady;
-  const Instant reachable = watch_.clock() - lateness_ - kNanosecond;
+  const Instant reachable = sources_.covered_through() - lateness_ - kNanosecond;
   if (const std::optional<Duration> due = next_due(wanted); due && *due <= now) {
     promise(reachable);
   } else if (is_heartbeat && now >= watch_.held_until()) {
@@ -49,6 +49,9 @@ std::optional<Duration> LiveWatermark::next_due(std::optional<Instant> wanted) c
   if (!next) return std::nullopt;
   const Instant watermark = recorder_.has_started() ? *next : std::max(*next, coming_start());
   const Instant at = watermark + lateness_ + kNanosecond;
+  // A source that moves on brings a step about.
+  if (const std::optional<Duration> end = sources_.end_of_patience(); end && at > sources_.covered_through())
+    return std::max(*end, watch_.held_until());
   const Duration wait = at <= watch_.clock() ? Duration{} : std::min(at - watch_.now().wall, kDay);
   return std::max(watch_.now().steady + wait, watch_.held_until());
 }

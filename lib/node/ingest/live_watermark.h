@@ -1,10 +1,11 @@
-// Moves a live host's watermark along, `lateness` behind its clock, and holds each event until no earlier one
-// can come.
+// Moves a live host's watermark along, `lateness` behind its clock and its sources, and holds each event
+// until no earlier one can come.
 #pragma once
 
 #include "node/ingest/clock_watch.h"
 #include "node/ingest/held_events.h"
 #include "node/ingest/recorder.h"
+#include "node/ingest/source_watch.h"
 
 namespace skewmon::internal {
 
@@ -12,7 +13,7 @@ class LiveWatermark {
  public:
   // Takes up what was promised and held before a restart. `host` must outlive this.
   LiveWatermark(Journal& journal, const Stream& stream, const Host& host, Recorder& recorder,
-                const ClockWatch& watch);
+                const ClockWatch& watch, const SourceWatch& sources);
 
   void set_lateness(Duration lateness) { lateness_ = lateness; }
   [[nodiscard]] Duration lateness() const { return lateness_; }
@@ -34,6 +35,7 @@ class LiveWatermark {
 
   Recorder& recorder_;
   const ClockWatch& watch_;
+  const SourceWatch& sources_;
   Duration lateness_;
   HeldEvents held_;
   std::optional<Instant> followed_;

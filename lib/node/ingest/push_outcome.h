@@ -13,15 +13,14 @@ struct PushOutcome {
   void refuse(int index, std::string_view reason);
 };
 
-// `take` refuses an event by throwing InputError.
+// `take` refuses an event by throwing InputError, and returns false for one that it had taken before.
 template <typename Take>
 PushOutcome take_each(const v1::Push& push, Take take) {
   PushOutcome outcome;
   for (int index = 0; index < push.events_size(); ++index) {
     const v1::Event& event = push.events(index);
     try {
-      take(event);
-      outcome.accepted += event.action().empty() ? 0 : 1;
+      outcome.accepted += take(event) && !event.action().empty() ? 1 : 0;
     } catch (const InputError& error) {
       outcome.refuse(index, error.what());
     }

@@ -6,6 +6,7 @@ PushOutcome ReplayFeed::take(const v1::Push& push, const std::string& blocked) {
   return take_each(push, [&](const v1::Event& event) {
     if (!blocked.empty()) throw InputError(blocked);
     take_event(event);
+    return true;
   });
 }
 
