@@ -93,6 +93,23 @@ TEST(Strands, AFileTakesOneLaneHoweverManyOfItsStampsAreEqual) {
   EXPECT_THAT(judge_spans(kOfSpans, one_at_a_time, events), IsEmpty());
 }
 
+TEST(Strands, CausesThatTieAcrossSpansMayBePairedWrongly) {
+  const auto is_pairing_guessed = [](Strand second) {
+    const auto hosts = std::make_shared<const Hosts>(
+        std::vector<Host>{{"h", {2}, {"begin", "end"}, {.tie = {.drift = Drift{}}, .has_strands = true}}});
+    PropertySpec spec{.automaton = ends_in_time(*hosts),
+                      .causes = {{Label::resolve("begin", *hosts), Label::resolve("end", *hosts)}}};
+    const Scenario scenario{hosts,
+                            std::make_shared<const Property>(spec, *hosts),
+                            {begins(1, 10), begins(second, 10)},
+                            {},
+                            {1000}};
+    return run_scenario(scenario).at(0).clocks.has_guessed_pairs;
+  };
+  EXPECT_FALSE(is_pairing_guessed(1));
+  EXPECT_TRUE(is_pairing_guessed(2));
+}
+
 // Whether the only key's run is a proven episode. Empty while it has none.
 std::optional<bool> is_proven(Sweep& sweep) {
   for (const std::string& bytes : StoredSweep(sweep).parts) {

@@ -7,6 +7,7 @@
 #include "node/judge/checkpoint_store.h"
 #include "node/store/record_names.h"
 #include "skewmon/v1/journal.pb.h"
+#include "stored/dates.h"
 #include "stored/definition.h"
 #include "stored/skews.h"
 
@@ -109,6 +110,10 @@ void keep_departing_events(Journal& journal, const Hosts& hosts, std::optional<I
       has_changed = true;
       move_events(journal, numbers, input, header, store);
       const auto stream = load_stored<v1::StoredStream>(journal, stream_record(input.host()));
+      // The stream may have told of its clock only after the checkpoint.
+      const std::optional<SkewHistory> skews = decode(stream.skews());
+      if (skews && !skews->is_basic_after(date_if(input.has_watermark_ns(), input.watermark_ns())))
+        header.set_sharp(true);
       if (stream.has_watermark_ns()) input.set_watermark_ns(stream.watermark_ns());
       if (!stream.skews().empty()) *input.mutable_skews() = stream.skews();
       note_absence(input, present, header);

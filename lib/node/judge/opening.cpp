@@ -96,11 +96,22 @@ void connect_inputs(const JudgeContext& context, const Property& property, const
   }
 }
 
+// A stream may have told of a host's clock only after the checkpoint, and the file may no longer.
+stored::Checkpoint header_for_unread_events(const JudgeContext& context, stored::Checkpoint header) {
+  for (const stored::Checkpoint::Input& input : header.inputs()) {
+    const Stream* stream = input.has_left() ? nullptr : context.stream_of(input.host());
+    if (stream != nullptr &&
+        !stream->skews().is_basic_after(date_if(input.has_watermark_ns(), input.watermark_ns())))
+      header.set_sharp(true);
+  }
+  return header;
+}
+
 }  // namespace
 
 std::optional<OpenedSweep> resume_sweep(const JudgeContext& context, const PropertyPtr& property,
                                         CheckpointStore& store) try {
-  const stored::Checkpoint& header = store.header();
+  const stored::Checkpoint header = header_for_unread_events(context, store.header());
   const std::optional<Instant> origin = date_if(header.has_declared_origin_ns(), header.declared_origin_ns());
   if (!header.has_definition() || origin != context.origin) return std::nullopt;
   const std::unique_ptr<CheckpointReader> reader = CheckpointReader::open(header, property, *context.hosts);
