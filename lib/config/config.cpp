@@ -10,6 +10,7 @@
 #include "analysis/warnings.h"
 #include "base/limits.h"
 #include "base/text.h"
+#include "config/host_name_keys.h"
 #include "config/property_table.h"
 #include "config/receiver_keys.h"
 #include "config/rule_table.h"
@@ -49,7 +50,7 @@ std::shared_ptr<const Hosts> read_hosts(const TomlTable& root, const std::vector
   for (const TomlTable& table : tables) {
     table.allow(with_receiver_keys({"name", "skew", "actions", "address", "listen", "public_key", "relays",
                                     "collect", "lateness", "http", "drift", "jitter", "ordered", "pool",
-                                    "skew_from", "chrony_port"}));
+                                    "skew_from", "chrony_port", "aliases", "files"}));
     Host host{checked_name(table.text("name"), "a host"), table.duration("skew"), {}, read_clock(table)};
     if (!names.insert(host.name).second) {
       table.source("name").fail("the host " + quote(host.name) + " is declared twice; rename one");
@@ -174,8 +175,7 @@ Config parse_config(std::string_view text, const std::string& path) {
   root.allow({"time_unit", "time_zone", "origin", "insecure", "host", "property", "rule", "span", "daemon"});
   Config config;
   config.path = path;
-  config.time_unit = std::array{kSecond, kMillisecond, kMicrosecond,
-                                kNanosecond}[root.choice("time_unit", {"s", "ms", "us", "ns"})];
+  config.time_unit = root.time_unit("time_unit", kSecond);
   if (root.has("time_zone")) config.time_zone = root.text("time_zone").as(checked_time_zone);
   config.origin = root.instant("origin", config.time_unit);
   config.insecure = root.flag("insecure", false);
@@ -186,6 +186,7 @@ Config parse_config(std::string_view text, const std::string& path) {
   for (const TomlTable& table : root.tables("span", "[[span]]"))
     config.spans.push_back(read_span_rule(table, *config.hosts));
   config.hosts = with_span_strands(*config.hosts, config.spans);
+  config.host_names = read_host_names(hosts, *config.hosts);
   config.deployments = read_deployments(hosts, *config.hosts);
 
   std::set<std::string> names;

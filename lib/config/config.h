@@ -8,6 +8,7 @@
 
 #include "analysis/property.h"
 #include "config/receiver_settings.h"
+#include "input/host_names.h"
 #include "input/log_rule.h"
 #include "input/span_rule.h"
 
@@ -46,6 +47,7 @@ struct Config {
   std::optional<Instant> origin;
   bool insecure = false;
   std::shared_ptr<const Hosts> hosts;
+  HostNames host_names;
   std::vector<Deployment> deployments;  // by host
   std::vector<PropertyPtr> properties;
   std::vector<LogRule> rules;

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 
 #include "base/limits.h"
 #include "base/text.h"
@@ -171,6 +172,11 @@ size_t TomlTable::choice(std::string_view key, const std::vector<std::string>& w
     word->source.fail(fmt::format("unknown {} {}{}", key, quote(word->value), suggest(word->value, words)));
   }
   return static_cast<size_t>(found - words.begin());
+}
+
+Duration TomlTable::time_unit(std::string_view key, Duration fallback) const {
+  constexpr std::array kUnits{kSecond, kMillisecond, kMicrosecond, kNanosecond};
+  return has(key) ? kUnits[choice(key, {"s", "ms", "us", "ns"})] : fallback;
 }
 
 std::optional<Duration> TomlTable::optional_duration(std::string_view key) const {

@@ -62,6 +62,8 @@ class TomlTable {
   [[nodiscard]] uint64_t count(std::string_view key, uint64_t least, uint64_t most, uint64_t fallback) const;
   // The position of the value among `words`; 0 when the key is absent.
   [[nodiscard]] size_t choice(std::string_view key, const std::vector<std::string>& words) const;
+  // "s", "ms", "us" or "ns".
+  [[nodiscard]] Duration time_unit(std::string_view key, Duration fallback) const;
   [[nodiscard]] std::optional<Duration> optional_duration(std::string_view key) const;
   [[nodiscard]] Duration duration(std::string_view key) const;
   [[nodiscard]] std::optional<Instant> instant(std::string_view key, Duration unit) const;

@@ -16,6 +16,11 @@
 namespace skewmon::internal {
 namespace {
 
+// Labels that have no bearing on which runs a model has.
+bool is_remark(std::string_view kind) {
+  return kind == "comments" || kind.starts_with("testcode") || kind == "exponentialrate";
+}
+
 std::string code_of(const pugi::xml_node& node) {
   static const RE2 kComment(R"((?s)/\*.*?\*/|//[^\n]*)");
   std::string code;
@@ -199,7 +204,7 @@ class TemplateReader {
       source_of(node).fail("two locations have the id " + quote(id));
     for (const pugi::xml_node& label : node.children("label")) {
       const std::string_view kind = label.attribute("kind").value();
-      if (kind == "comments" || code_of(label).empty()) continue;
+      if (is_remark(kind) || code_of(label).empty()) continue;
       if (kind != "invariant") refuse(label, "labels of the kind " + quote(kind));
       for (const Constraint& bound : guard_of(label)) {
         if (bound.right != 0) refuse(label, "invariants other than upper bounds on clocks");
@@ -223,7 +228,7 @@ class TemplateReader {
     edge.source = source_of(node);
     for (const pugi::xml_node& label : node.children("label")) {
       const std::string_view kind = label.attribute("kind").value();
-      if (kind == "comments" || code_of(label).empty()) continue;
+      if (is_remark(kind) || code_of(label).empty()) continue;
       if (kind == "guard") {
         const Guard guard = guard_of(label);
         edge.when.insert(edge.when.end(), guard.begin(), guard.end());

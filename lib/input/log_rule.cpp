@@ -2,81 +2,94 @@
 
 #include <absl/container/inlined_vector.h>
 #include <fmt/core.h>
-#include <re2/re2.h>
+
+#include <algorithm>
 
 #include "base/text.h"
 
 namespace skewmon::internal {
 
-LogRule::LogRule(Spec spec, const Hosts& hosts) : spec_(std::move(spec)), stamps_(spec_.time) {
-  // Matching bytes lets `.` pass over text in any code page, and UTF-8 in the pattern still matches itself.
-  RE2::Options options;
-  options.set_log_errors(false);
-  options.set_encoding(RE2::Options::EncodingLatin1);
-  pattern_ = std::make_shared<const RE2>(spec_.match, options);
-  if (!pattern_->ok()) {
-    throw InputError("`match` is not valid RE2: " + printable(pattern_->error()) +
-                     "; groups are written (?P<name>...)");
+const std::vector<std::string>& role_names() {
+  static const std::vector<std::string> kNames{"time",     "date", "action",   "key",    "host",
+                                               "instance", "skew", "duration", "message"};
+  return kNames;
+}
+
+LogRule::LogRule(Spec spec, const Hosts& hosts) : spec_(std::move(spec)) {
+  if (spec_.match) {
+    pattern_.emplace(*spec_.match);
+    assign_groups();
   }
-  const std::map<std::string, int*> roles{{"time", &time_group_},         {"key", &key_group_},
-                                          {"host", &host_group_},         {"action", &action_group_},
-                                          {"instance", &instance_group_}, {"skew", &skew_group_}};
-  for (const auto& [group, name] : pattern_->CapturingGroupNames()) {
-    const auto role = roles.find(name);
-    if (role == roles.end())
-      throw InputError("unknown group " + quote(name) +
-                       suggest(name, {"time", "key", "host", "action", "instance", "skew"}));
-    if (*role->second != 0)
-      throw InputError("`match` has two groups named " + quote(name) + "; write two rules");
-    *role->second = group;
-  }
-  if (time_group_ == 0) throw InputError("`match` needs a group (?P<time>...) around the line's time");
-  if (!spec_.action.empty() && action_group_ != 0)
-    throw InputError("the rule has both `action` and a group for it; remove one");
-  if (is_heartbeat() && (key_group_ != 0 || (spec_.host.empty() && host_group_ == 0))) {
-    throw InputError(
-        "a rule needs an `action`, or a group (?P<action>...); one that only tells the time needs a host and "
-        "no key");
-  }
-  if (is_heartbeat() && (instance_group_ != 0 || skew_group_ != 0))
-    throw InputError(
-        "a rule that only tells the time has no instance or skew; remove the group, or add an `action`");
-  if (!spec_.host.empty() && host_group_ != 0)
-    throw InputError("the rule has both `host` and a group for it; remove one");
-  if (spec_.action.empty() || host_group_ != 0 || !spec_.host.empty()) return;
-  if (const std::vector<ActionId> actions = hosts.resolve(spec_.action); actions.size() == 1) {
-    spec_.host = hosts[hosts.owner(actions[0])].name;
-    spec_.action = hosts.action_name(actions[0]);
+  check_roles();
+  settle_host(hosts);
+}
+
+void LogRule::assign_groups() {
+  const std::vector<std::string> offered(role_names().begin(), role_names().end() - 1);
+  for (const auto& [group, name] : pattern_->group_names()) {
+    const auto found = std::find(offered.begin(), offered.end(), name);
+    if (found == offered.end()) throw InputError("unknown group " + quote(name) + suggest(name, offered));
+    const auto role = static_cast<Role>(found - offered.begin());
+    if (captures(role)) throw InputError("`match` has two groups named " + quote(name) + "; write two rules");
+    if (has(role))
+      throw InputError("the rule has both a group and a field for " + quote(name) + "; remove one");
+    groups_[role] = group;
+    group_count_ = std::max<size_t>(group_count_, group + 1);
   }
 }
 
-bool LogRule::apply(std::string_view line, std::optional<Instant> near, TraceLine& out,
-                    DetailTexts& details) const {
-  const re2::StringPiece text(line.data(), line.size());
-  absl::InlinedVector<re2::StringPiece, 8> groups(
-      std::max({time_group_, key_group_, host_group_, action_group_, instance_group_, skew_group_}) + 1);
-  if (!pattern_->Match(text, 0, text.size(), RE2::UNANCHORED, groups.data(), static_cast<int>(groups.size())))
-    return false;
-  const auto value = [&](int group, std::string_view otherwise) {
-    return group == 0 ? otherwise : std::string_view(groups[group].data(), groups[group].size());
+void LogRule::check_roles() const {
+  const auto refuse_if = [](bool is_flawed, const char* message) {
+    if (is_flawed) throw InputError(message);
   };
-  out = {value(host_group_, spec_.host), value(action_group_, spec_.action), value(key_group_, {}),
-         stamps_.parse(value(time_group_, {}), near)};
-  out.leaves_stamp_open = true;
-  if (instance_group_ != 0 || skew_group_ != 0) {
-    details = {{value(instance_group_, {})}, {value(skew_group_, {})}};
-    out.details = &details;
-  }
-  if (out.action.empty() && !is_heartbeat())
-    throw InputError(fmt::format("the rule at {} matched, but its action is empty", spec_.source.text()));
-  return true;
+  refuse_if(!pattern_ && !names_fields(), "a rule needs `match`, `fields` or `where`, to pick its lines");
+  refuse_if(!pattern_ && has(Role::kMessage), "`message` names the field that `match` reads; add a `match`");
+  refuse_if(has(Role::kDate) && !has(Role::kTime), "the rule has a date but no time; add the time of day");
+  refuse_if(!spec_.action.empty() && has(Role::kAction),
+            "the rule has both `action` and a group or field for it; remove one");
+  refuse_if(!spec_.host.empty() && has(Role::kHost),
+            "the rule has both `host` and a group or field for it; remove one");
+  refuse_if(!spec_.end_action.empty() && !has(Role::kDuration),
+            "`start` and `end` need a duration; add a group (?P<duration>...), or name its field");
+  if (!only_tells_time()) return;
+  refuse_if(has(Role::kKey) || has(Role::kDuration),
+            "a rule needs an `action`, or a group or field for it; one that only tells the time has no key "
+            "and no duration");
+  refuse_if(has(Role::kInstance) || has(Role::kSkew),
+            "a rule that only tells the time has no instance or skew; remove the group, or add an `action`");
 }
 
-LogRule LogRule::with_default_zone(const std::string& zone) const {
-  LogRule rule = *this;
-  if (rule.spec_.time.zone.empty()) rule.spec_.time.zone = zone;
-  rule.stamps_ = StampParser(rule.spec_.time);
-  return rule;
+void LogRule::settle_host(const Hosts& hosts) {
+  if (has(Role::kHost)) return;
+  for (std::string* label : {&spec_.action, &spec_.end_action}) {
+    if (label->empty()) continue;
+    const std::vector<ActionId> actions = hosts.resolve(*label);
+    if (actions.size() > 1) continue;
+    if (spec_.host.empty()) spec_.host = hosts[hosts.owner(actions[0])].name;
+    if (spec_.host == hosts[hosts.owner(actions[0])].name) *label = hosts.action_name(actions[0]);
+  }
+  if (spec_.host.empty() || spec_.end_action.empty()) return;
+  const HostId host = hosts.host_named(spec_.host);
+  if (!hosts.find_action(host, spec_.action) || !hosts.find_action(host, spec_.end_action)) {
+    throw InputError(
+        fmt::format("one clock stamps both ends of a line, so host {} must declare both {} and {}",
+                    quote(spec_.host), quote(spec_.action), quote(spec_.end_action)));
+  }
+}
+
+bool LogRule::names_fields() const {
+  return !spec_.where.empty() || std::any_of(spec_.fields.values.begin(), spec_.fields.values.end(),
+                                             [](const auto& names) { return !names.empty(); });
+}
+
+bool LogRule::capture(std::string_view text, ByRole<std::string_view>& texts) const {
+  if (!pattern_) return true;
+  absl::InlinedVector<std::string_view, 8> groups(group_count_);
+  if (!pattern_->match(text, {groups.data(), groups.size()})) return false;
+  for (size_t role = 0; role < kRoleCount; ++role) {
+    if (groups_.values[role] != 0) texts.values[role] = groups[groups_.values[role]];
+  }
+  return true;
 }
 
 }  // namespace skewmon::internal

@@ -1,28 +1,44 @@
 // A rule that turns lines of an existing log into events.
 #pragma once
 
-#include <memory>
+#include <array>
+#include <optional>
 #include <string>
 
 #include "base/error.h"
 #include "cluster/hosts.h"
+#include "input/condition.h"
+#include "input/rule_pattern.h"
 #include "input/stamp_parser.h"
-#include "input/trace_line.h"
-
-namespace re2 {
-class RE2;
-}
 
 namespace skewmon::internal {
+
+// What a group of the pattern, or a field, gives to a rule. The message is what the pattern is matched with.
+enum class Role : uint8_t { kTime, kDate, kAction, kKey, kHost, kInstance, kSkew, kDuration, kMessage };
+inline constexpr size_t kRoleCount = 9;
+const std::vector<std::string>& role_names();
+
+template <typename Value>
+struct ByRole {
+  std::array<Value, kRoleCount> values{};
+
+  Value& operator[](Role role) { return values[static_cast<size_t>(role)]; }
+  const Value& operator[](Role role) const { return values[static_cast<size_t>(role)]; }
+};
 
 class LogRule {
  public:
   struct Spec {
     std::string name;
-    std::string match;  // RE2, with the named groups time and optionally key, host, action, instance and skew
-    std::string host;   // unless a group gives it, or the action has one owner
-    std::string action;  // unless a group gives it; with neither, a line only tells the time
+    std::optional<std::string> match;         // RE2, whose groups are named after roles
+    ByRole<std::vector<std::string>> fields;  // the first of them that a line has
+    std::vector<Condition> where;
+    std::string host;        // unless a role gives it, or the action has one owner
+    std::string action;      // unless a role gives it; with neither, a line only tells the time
+    std::string end_action;  // with it, `action` is the start of the duration, and this its end
     StampStyle time;
+    Duration duration_unit = kSecond;
+    bool is_stamped_at_start = false;
     Source source;
   };
 
@@ -30,24 +46,22 @@ class LogRule {
   LogRule(Spec spec, const Hosts& hosts);
 
   [[nodiscard]] const Spec& spec() const { return spec_; }
-  // False when the line does not match. Throws InputError when it does, but its time cannot be read.
-  // `out` may point to `details`.
-  bool apply(std::string_view line, std::optional<Instant> near, TraceLine& out, DetailTexts& details) const;
-  // This rule, with another zone for its times if it has none.
-  [[nodiscard]] LogRule with_default_zone(const std::string& zone) const;
+  [[nodiscard]] bool captures(Role role) const { return groups_[role] != 0; }
+  [[nodiscard]] bool has(Role role) const { return captures(role) || !spec_.fields[role].empty(); }
+  [[nodiscard]] bool only_tells_time() const { return spec_.action.empty() && !has(Role::kAction); }
+  [[nodiscard]] bool names_fields() const;
+  // False when the pattern is not in `text`. Otherwise it sets the roles that it captures.
+  bool capture(std::string_view text, ByRole<std::string_view>& texts) const;
 
  private:
-  [[nodiscard]] bool is_heartbeat() const { return spec_.action.empty() && action_group_ == 0; }
+  void assign_groups();
+  void check_roles() const;
+  void settle_host(const Hosts& hosts);
 
   Spec spec_;
-  std::shared_ptr<const re2::RE2> pattern_;
-  StampParser stamps_;
-  int time_group_ = 0;  // 0 for none
-  int key_group_ = 0;
-  int host_group_ = 0;
-  int action_group_ = 0;
-  int instance_group_ = 0;
-  int skew_group_ = 0;
+  std::optional<RulePattern> pattern_;
+  ByRole<int> groups_;  // 0 for none
+  size_t group_count_ = 0;
 };
 
 }  // namespace skewmon::internal

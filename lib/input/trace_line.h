@@ -37,6 +37,8 @@ class LineParser {
   virtual bool parse(std::string_view line, TraceLine& out) = 0;
   // A further event of the line that parse() was last given. False when it has no more.
   virtual bool parse_more(TraceLine& /*out*/) { return false; }
+  // At the end of the input: as parse(), for a message whose last part never came. False when none is left.
+  virtual bool parse_unfinished(TraceLine& /*out*/) { return false; }
   // Throws InputError when the input must not end here.
   virtual void finish() {}
 };

@@ -8,56 +8,18 @@
 
 #include "base/limits.h"
 #include "base/text.h"
+#include "trace/csv_rows.h"
 #include "trace/line_parsers.h"
 
 namespace skewmon::internal {
 namespace {
 
-// Lines that may stand above the header, such as a title.
-constexpr size_t kMostLinesBeforeHeader = 20;
 constexpr size_t kAbsent = SIZE_MAX;
-
-std::string_view without_padding(std::string_view text) {
-  constexpr std::string_view kNoBreakSpace = "\u00A0";
-  for (text = trimmed(text); text.starts_with(kNoBreakSpace);)
-    text = trimmed(text.substr(kNoBreakSpace.size()));
-  while (text.ends_with(kNoBreakSpace)) text = trimmed(text.substr(0, text.size() - kNoBreakSpace.size()));
-  return text;
-}
-
-// False when a quoted field runs past the end of `row`.
-bool split_row(std::string_view row, char delimiter, std::vector<std::string>& fields) {
-  fields.clear();
-  for (size_t at = 0; at <= row.size();) {
-    std::string& field = fields.emplace_back();
-    const size_t opening = row.find_first_not_of(' ', at);
-    if (opening != std::string_view::npos && row[opening] == '"') {
-      for (at = opening + 1;; ++at) {
-        const size_t closing = row.find('"', at);
-        if (closing == std::string_view::npos) return false;
-        field += row.substr(at, closing - at);
-        at = closing + 1;
-        if (at == row.size() || row[at] != '"') break;
-        field += '"';
-      }
-    }
-    const size_t end = std::min(row.find(delimiter, at), row.size());
-    field += without_padding(row.substr(at, end - at));
-    at = end + 1;
-  }
-  return true;
-}
-
-// As a spreadsheet shows a long number.
-bool is_rounded(std::string_view text) {
-  static const RE2 kRounded(R"(\d(?:[.,]\d{1,5})?E\+(?:1[1-9]|[2-9]\d))");
-  return text.find('+') != std::string_view::npos &&
-         RE2::FullMatch(re2::StringPiece(text.data(), text.size()), kRounded);
-}
 
 struct Header {
   char delimiter = ',';
   std::vector<std::string> names;
+  bool has_time_by_other_name = false;  // one that is usual in logs
 
   [[nodiscard]] size_t column(std::string_view name) const {
     const auto found = std::find(names.begin(), names.end(), name);
@@ -69,12 +31,15 @@ struct Header {
 };
 
 std::optional<Header> read_header(std::string_view line) {
-  for (const char delimiter : {',', ';', '\t', '|'}) {
+  for (const char delimiter : kCsvDelimiters) {
     Header header{delimiter, {}};
     if (!split_row(line, delimiter, header.names)) continue;
     for (std::string& name : header.names) name = absl::AsciiStrToLower(as_absl(without_padding(name)));
-    if (header.column("time") == kAbsent)
-      std::replace(header.names.begin(), header.names.end(), std::string("timestamp"), std::string("time"));
+    for (const std::string other : {"timestamp", "@timestamp", "ts"}) {
+      if (header.column("time") != kAbsent) break;
+      std::replace(header.names.begin(), header.names.end(), other, std::string("time"));
+      header.has_time_by_other_name = other != "timestamp";
+    }
     if (header.column("time") != kAbsent && header.column("action") != kAbsent) return header;
   }
   return std::nullopt;
@@ -105,12 +70,7 @@ class CsvParser : public LineParser {
     open_row_.clear();
     const auto is_empty = [](const std::string& field) { return field.empty(); };
     if (is_header || std::all_of(fields_.begin(), fields_.end(), is_empty)) return false;
-    while (fields_.size() > header_.names.size() && fields_.back().empty()) fields_.pop_back();
-    if (fields_.size() > header_.names.size()) {
-      throw InputError(
-          fmt::format("the row has {} fields, but the header {}; put quotes around a value that holds '{}'",
-                      fields_.size(), header_.names.size(), header_.delimiter));
-    }
+    fit_to_header(fields_, header_.names.size(), header_.delimiter);
     if (fields_.size() <= action_) {
       throw InputError(fmt::format(
           "the row ends before its action, so it may have been cut; for a heartbeat, end it with '{}'",
@@ -124,7 +84,9 @@ class CsvParser : public LineParser {
       throw InputError("the key runs over several lines; check for a quote that is not closed");
     }
     out = {field(host_), field(action_), field(key_), std::nullopt};
-    if (!field(time_).empty()) out.stamp = stamp_of(std::string(without_padding(field(time_))));
+    out.has_time_by_other_name = header_.has_time_by_other_name;
+    if (!field(time_).empty())
+      out.stamp = stamp_of(dated(without_padding(field(date_)), without_padding(field(time_))));
     if (instance_.index != kAbsent || skew_.index != kAbsent) {
       details_ = {instance_text(), skew_text()};
       out.details = &details_;
@@ -161,6 +123,7 @@ class CsvParser : public LineParser {
           throw InputError(fmt::format("two columns are named \"{}\"; rename one", name));
         }
       }
+      date_ = header_.repeats("date") ? kAbsent : header_.column("date");
       for (const auto& [name, column] : {std::pair("instance", &instance_), {"skew", &skew_}})
         *column = {header_.column(name), header_.repeats(name) ? "names two columns; rename one" : ""};
     } else if (!trimmed(line).empty() && ++lines_skipped_ > kMostLinesBeforeHeader) {
@@ -174,7 +137,7 @@ class CsvParser : public LineParser {
 
   [[nodiscard]] DetailText instance_text() const {
     const std::string_view text = field(instance_.index);
-    if (is_rounded(text)) return {text, "was rounded by a spreadsheet; export the column as text"};
+    if (is_rounded(text)) return {text, kRoundedFlaw};
     if (text.find('\n') != std::string_view::npos)
       return {text, "runs over several lines; check for a quote that is not closed"};
     return {text, instance_.flaw};
@@ -182,16 +145,9 @@ class CsvParser : public LineParser {
 
   // Its decimal mark is read as a stamp's is.
   DetailText skew_text() {
-    static const RE2 kMaybeThousands(R"(\s*\+?[1-9]\d{0,2}[.,]\d{3}(?:\D.*)?)");
     if (skew_.index >= fields_.size()) return {};
     std::string& text = fields_[skew_.index];
-    if (const size_t mark = text.find_first_of(".,"); mark != std::string::npos) {
-      if (text[mark] != expected_mark() && RE2::FullMatch(text, kMaybeThousands))
-        return {
-            text,
-            "may have a decimal mark or grouped thousands; write it without grouping, or in a smaller unit"};
-      text[mark] = '.';
-    }
+    if (!settle_decimal_mark(text, expected_mark())) return {text, kDecimalMarkFlaw};
     return {without_padding(text), skew_.flaw};
   }
 
@@ -206,7 +162,8 @@ class CsvParser : public LineParser {
     const std::string_view action = trimmed(as_std(parts[action_]));
     if (action.empty() || action.find(' ') != std::string_view::npos) return false;
     try {
-      stamp_of(std::string(without_padding(as_std(parts[time_]))));
+      stamp_of(dated(date_ < parts.size() ? without_padding(as_std(parts[date_])) : "",
+                     without_padding(as_std(parts[time_]))));
       return true;
     } catch (const InputError&) {
       return false;
@@ -254,6 +211,7 @@ class CsvParser : public LineParser {
   size_t action_ = kAbsent;
   size_t key_ = kAbsent;
   size_t time_ = kAbsent;
+  size_t date_ = kAbsent;
   DetailColumn instance_;
   DetailColumn skew_;
   char decimal_mark_ = 0;  // once a number has shown it beyond doubt

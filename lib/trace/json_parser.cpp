@@ -18,9 +18,21 @@ static_assert(LineReader::kPadding >= simdjson::SIMDJSON_PADDING);
 
 constexpr size_t kMostLayouts = 4;
 
-enum Field : uint8_t { kHost, kAction, kKey, kTime, kInstance, kSkew, kTimestamp, kAtTimestamp, kTs, kOther };
+enum Field : uint8_t {
+  kHost,
+  kAction,
+  kKey,
+  kTime,
+  kInstance,
+  kSkew,
+  kTimestamp,
+  kAtTimestamp,
+  kTs,
+  kDate,
+  kOther
+};
 constexpr std::array<std::string_view, kOther> kFieldNames{
-    "host", "action", "key", "time", "instance", "skew", "timestamp", "@timestamp", "ts"};
+    "host", "action", "key", "time", "instance", "skew", "timestamp", "@timestamp", "ts", "date"};
 
 Field field_named(std::string_view name) {
   const auto find = [](std::string_view exact) {
@@ -72,7 +84,7 @@ class JsonParser : public LineParser {
     std::array<std::string_view, kOther + 1> values;
     std::array<std::string_view, kOther> flaws;  // of those that may yet be ignored
     bool has_details = false;
-    bool has_other_time = false;
+    bool has_other_time = false;  // or a date
   };
 
   bool parse_new_layout(std::string_view line, TraceLine& out) {
@@ -147,20 +159,24 @@ class JsonParser : public LineParser {
       details_ = {{values[kInstance], fields.flaws[kInstance]}, {values[kSkew], fields.flaws[kSkew]}};
       out.details = &details_;
     }
-    if (!values[kTime].empty()) {
-      out.stamp = stamps_.parse(values[kTime]);
-    } else if (fields.has_other_time) {
-      take_other_time(fields, out);
-    }
+    if (fields.has_other_time) return take_other_time(fields, out);
+    if (!values[kTime].empty()) out.stamp = stamps_.parse(values[kTime]);
   }
 
   void take_other_time(const Fields& fields, TraceLine& out) {
+    const auto stamp_in = [&](Field field) {
+      return stamps_.parse(dated(fields.values[kDate], fields.values[field]));
+    };
+    if (!fields.values[kTime].empty()) {
+      out.stamp = stamp_in(kTime);
+      return;
+    }
     for (const Field field : {kTimestamp, kAtTimestamp, kTs}) {
       if (fields.values[field].empty() && fields.flaws[field].empty()) continue;
       out.has_time_by_other_name = true;
       try {
         if (!fields.flaws[field].empty()) throw InputError(fmt::format("it {}", fields.flaws[field]));
-        const Instant stamp = stamps_.parse(fields.values[field]);
+        const Instant stamp = stamp_in(field);
         if (out.stamp && stamp != *out.stamp)
           throw InputError("another field gives a different time; name the right one \"time\"");
         out.stamp = stamp;

@@ -23,4 +23,11 @@ std::string_view split_word(std::string_view& line);
 
 bool is_csv_header(std::string_view line);
 
+// A line's time, with its date before it when it is only a time of day.
+inline std::string dated(std::string_view date, std::string_view time) {
+  const size_t colon = time.find_first_not_of("0123456789");
+  const bool is_time_of_day = colon >= 1 && colon <= 2 && time[colon] == ':';
+  return date.empty() || !is_time_of_day ? std::string(time) : std::string(date).append(" ").append(time);
+}
+
 }  // namespace skewmon::internal

@@ -3,15 +3,10 @@
 
 #include <span>
 
-#include "config/config.h"
+#include "input/trace_line.h"
+#include "trace/rule_counts.h"
 
 namespace skewmon::internal {
-
-struct RuleCounts {
-  std::vector<uint64_t> matched;  // by rule
-  uint64_t unmatched = 0;
-  std::optional<Instant> last_stamp;  // by any rule in any file; it tells the year of a line that has none
-};
 
 // What a carrier, such as Docker or OTLP, says about a message.
 struct Wrapper {
@@ -24,20 +19,19 @@ struct LogOptions {
   std::string time_zone;  // for rules that have none
 };
 
+// The host of each line that it gives is a declared name, or empty.
 class LogParser : public LineParser {
  public:
-  // As parse(), for a message that comes with no line around it, and with no padding.
-  virtual bool parse_message(std::string_view message, const Wrapper& /*wrapper*/, TraceLine& out) {
-    return parse(message, out);
-  }
+  // As parse(), for a message that comes with no line around it, and with no padding. Where both have a
+  // field, the message's wins.
+  virtual bool parse_message(std::string_view message, const Wrapper& wrapper, TraceLine& out) = 0;
   // For a reader that starts in the middle of a file, whose first line may name its columns.
-  virtual void recall_first_line(std::string_view /*line*/) {}
+  virtual void recall_first_line(std::string_view line) = 0;
   // True while it holds the first parts of a message, which a reader that resumes here would lack.
-  [[nodiscard]] virtual bool is_mid_message() const { return false; }
+  [[nodiscard]] virtual bool is_mid_message() const = 0;
 };
 
-// `config` and `counts` must outlive the parser.
+// `config` and `counts` must outlive the parser. Throws InputError.
 std::unique_ptr<LogParser> log_parser(const Config& config, const LogOptions& options, RuleCounts& counts);
-std::vector<std::string> rule_count_lines(const std::vector<LogRule>& rules, const RuleCounts& counts);
 
 }  // namespace skewmon::internal

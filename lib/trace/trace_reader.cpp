@@ -1,6 +1,5 @@
 #include "trace/trace_reader.h"
 
-#include <absl/strings/str_split.h>
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -8,28 +7,14 @@
 
 #include "base/text.h"
 #include "time/event_checks.h"
+#include "trace/format_detection.h"
 
 namespace skewmon::internal {
 namespace {
 
-constexpr size_t kBytesToDetect = 1U << 16U;
-constexpr size_t kLinesToDetect = 21;
 // Names mostly differ at their ends.
 constexpr size_t kBytesMixed = 6;
 constexpr size_t kLargestCache = 8192;
-
-bool is_own_json(std::string_view line, const Config& config) {
-  const std::string padded = std::string(line) + std::string(LineReader::kPadding, ' ');
-  try {
-    TraceLine parsed;
-    return json_parser({config.time_unit, {}, "UTC"})->parse({padded.data(), line.size()}, parsed) &&
-           parsed.stamp && !parsed.has_time_by_other_name &&
-           (config.hosts->find_host(parsed.host) ||
-            (parsed.host.empty() && !config.hosts->resolve(parsed.action).empty()));
-  } catch (const InputError&) {
-    return false;
-  }
-}
 
 bool any_reads_details(const Hosts& hosts) {
   for (HostId host = 0; host < hosts.size(); ++host) {
@@ -47,11 +32,12 @@ TraceReader::TraceReader(LineReader lines, const Config& config, const TraceOpti
       hosts_(config.hosts.get()),
       time_unit_(config.time_unit),
       reads_details_(any_reads_details(*hosts_)),
-      format_(options.format ? *options.format : detect(config)),
+      machines_(config, lines_.source().file, counts.full_names),
       recent_(
           std::min(kLargestCache, std::bit_ceil(size_t{32} * (hosts_->action_count() + hosts_->size())))) {
   const StampStyle style{config.time_unit, options.time_format,
                          options.time_zone.empty() ? config.time_zone : options.time_zone};
+  format_ = options.format ? *options.format : detect_trace_format(lines_, config, style, counts);
   if (format_ == TraceFormat::kJsonLines) parser_ = json_parser(style);
   if (format_ == TraceFormat::kCsv) parser_ = csv_parser(style);
   if (format_ == TraceFormat::kWords) parser_ = word_parser(style);
@@ -59,35 +45,32 @@ TraceReader::TraceReader(LineReader lines, const Config& config, const TraceOpti
     if (config.rules.empty())
       Source{config.path}.fail("reading a log needs a [[rule]], and the file has none");
     parser_ = log_parser(config, {lines_.source().file, options.time_zone}, counts);
+    const auto has_duration = [](const LogRule& rule) { return rule.has(Role::kDuration); };
+    must_sort_ = std::any_of(config.rules.begin(), config.rules.end(), has_duration);
   }
-}
-
-TraceFormat TraceReader::detect(const Config& config) {
-  std::vector<std::string_view> start;
-  for (const absl::string_view line :
-       absl::StrSplit(as_absl(lines_.peek(kBytesToDetect)), '\n', absl::SkipWhitespace())) {
-    if (start.size() == kLinesToDetect) break;
-    start.push_back(trimmed(as_std(line)));
-  }
-  if (start.empty()) return TraceFormat::kJsonLines;
-  // With rules at hand, JSON of another shape is somebody's log.
-  if (start[0].starts_with('{') && (config.rules.empty() || is_own_json(start[0], config)))
-    return TraceFormat::kJsonLines;
-  if (start[0].starts_with('@') && (config.rules.empty() || start[0].find_first_of("0123456789") == 1))
-    return TraceFormat::kWords;
-  if (std::any_of(start.begin(), start.end(), is_csv_header)) return TraceFormat::kCsv;
-  if (!config.rules.empty()) return TraceFormat::kLog;
-  Source{lines_.source().file, 1}.fail("cannot tell the format of " + quote(start[0]) +
-                                       "; expected JSON Lines, CSV with the columns time and action, or "
-                                       "words such as \"@10 a\". For a log, add a "
-                                       "[[rule]] to the TOML file. --format names the format");
 }
 
 bool TraceReader::next(Record& record) {
+  if (!must_sort_) return next_in_file(record);
+  if (!sorted_) {
+    sorted_.emplace();
+    sorted_->begin_file(lines_.source().file);
+    while (next_in_file(record)) sorted_->add(record);
+    sorted_->count_bytes(lines_.bytes_read());
+  }
+  return sorted_->next(record);
+}
+
+Source TraceReader::source_of(const Record& record) const {
+  return sorted_ ? sorted_->source_of(record) : Source{lines_.source().file, record.line};
+}
+
+bool TraceReader::next_in_file(Record& record) {
   TraceLine parsed;
   for (;;) {
     bool has_text = !words_.empty();
-    if (!has_text) {
+    const bool has_more = format_ == TraceFormat::kLog && parser_->parse_more(parsed);
+    if (!has_text && !has_more) {
       const std::optional<std::string_view> line = lines_.next();
       has_text = line.has_value();
       if (has_text) words_ = {line->data(), line->size()};
@@ -95,11 +78,12 @@ bool TraceReader::next(Record& record) {
     const bool has_words = has_text && format_ == TraceFormat::kWords;
     const std::string_view text = has_words ? split_word(words_) : std::exchange(words_, {});
     try {
-      if (!has_text) {
+      if (has_text) {
+        if (!parser_->parse(text, parsed)) continue;
+      } else if (!has_more && !parser_->parse_unfinished(parsed)) {
         parser_->finish();
         return false;
       }
-      if (!parser_->parse(text, parsed)) continue;
       resolve(parsed, record);
       return true;
     } catch (const InputError& error) {
@@ -110,7 +94,9 @@ bool TraceReader::next(Record& record) {
 
 void TraceReader::resolve(const TraceLine& line, Record& record) {
   if (!line.stamp)
-    throw InputError(line.time_flaw != nullptr ? *line.time_flaw : "the line has no time; add one");
+    throw InputError(line.time_flaw != nullptr
+                         ? *line.time_flaw
+                         : "the line has no time; add one, or name its field in a [[rule]]");
   uint64_t mixed = line.host.size();
   for (const std::string_view name : {line.host, line.action}) {
     for (const char c : name.substr(name.size() - std::min(name.size(), kBytesMixed)))
@@ -121,7 +107,7 @@ void TraceReader::resolve(const TraceLine& line, Record& record) {
       !is_same_short_text(known.host, line.host))
     look_up(line, known);
   if (known.action_id == Record::kHeartbeat) {
-    if (line.host.empty() && format_ != TraceFormat::kWords && hosts_->size() > 1) {
+    if (known.host_id == Record::kEveryHost && format_ != TraceFormat::kWords && hosts_->size() > 1) {
       throw InputError("the line has neither a host nor an action; a heartbeat names its host");
     }
     if (!line.key.empty())
@@ -135,30 +121,43 @@ void TraceReader::resolve(const TraceLine& line, Record& record) {
   record.key = line.key;
   record.leaves_stamp_open = line.leaves_stamp_open;
   record.line = lines_.line_number();
-  if (reads_details_) record.details = details_of(line, record);
+  if (reads_details_) record.details = details_of(line, known);
 }
 
-StampDetails TraceReader::details_of(const TraceLine& line, const Record& record) const {
-  if (line.details == nullptr || record.action == Record::kHeartbeat) return {};
-  return line.details->read({(*hosts_)[record.host], DetailRules::Input::kRecord}, time_unit_);
+StampDetails TraceReader::details_of(const TraceLine& line, const Known& known) {
+  if ((line.details == nullptr && known.instance.empty()) || known.action_id == Record::kHeartbeat) return {};
+  const DetailRules rules((*hosts_)[known.host_id], DetailRules::Input::kRecord);
+  if (known.instance.empty()) return line.details->read(rules, time_unit_);
+  return details_on(known.instance, line.details, instance_).read(rules, time_unit_);
 }
 
-void TraceReader::look_up(const TraceLine& line, Known& known) const {
+void TraceReader::look_up(const TraceLine& line, Known& known) {
   Known found{std::string(line.host), std::string(line.action), Record::kEveryHost, Record::kHeartbeat, true};
-  if (!line.host.empty()) {
-    found.host_id = hosts_->host_named(line.host);
+  if (const std::optional<LineHost> machine = machine_of(line)) {
+    found.host_id = machine->host;
+    found.instance = machine->instance;
     if (!line.action.empty()) found.action_id = hosts_->action_named(found.host_id, line.action);
   } else if (!line.action.empty()) {
-    const std::vector<ActionId> actions = hosts_->resolve(line.action);
-    if (actions.size() > 1) {
-      throw InputError(
-          fmt::format("several hosts declare {}, and the line names none; add the host, or write {}",
-                      quote(line.action), quote(hosts_->label(actions[0]))));
-    }
-    found.action_id = actions[0];
-    found.host_id = hosts_->owner(actions[0]);
+    found.action_id = hosts_->resolve(line.action)[0];
+    found.host_id = hosts_->owner(found.action_id);
   }
   known = std::move(found);
+}
+
+// Empty when the action tells the host, or a heartbeat has none.
+std::optional<LineHost> TraceReader::machine_of(const TraceLine& line) {
+  if (!line.host.empty()) return machines_.named(line.host);
+  if (line.action.find('/') != std::string_view::npos) return std::nullopt;
+  if (machines_.tied()) return machines_.tied();
+  const std::vector<ActionId> actions =
+      line.action.empty() ? std::vector<ActionId>() : hosts_->resolve(line.action);
+  if (actions.size() == 1 || (actions.empty() && format_ == TraceFormat::kWords)) return std::nullopt;
+  if (const std::optional<HostId> host = machines_.namesake()) return LineHost{*host, {}};
+  if (actions.empty()) return std::nullopt;
+  throw InputError(
+      fmt::format("several hosts declare {}, and the line names none; add the host, write {}, or list the "
+                  "file in a host's `files`",
+                  quote(line.action), quote(hosts_->label(actions[0]))));
 }
 
 }  // namespace skewmon::internal

@@ -4,7 +4,7 @@
 #include "input/line_reader.h"
 #include "trace/line_parsers.h"
 #include "trace/log_parser.h"
-#include "trace/record_source.h"
+#include "trace/sorted_records.h"
 
 namespace skewmon::internal {
 
@@ -21,10 +21,10 @@ class TraceReader final : public RecordSource {
   TraceReader(LineReader lines, const Config& config, const TraceOptions& options, RuleCounts& counts);
 
   bool next(Record& record) override;
-  [[nodiscard]] Source source_of(const Record& record) const override {
-    return {lines_.source().file, record.line};
+  [[nodiscard]] Source source_of(const Record& record) const override;
+  [[nodiscard]] uint64_t bytes_read() const override {
+    return sorted_ ? sorted_->bytes_read() : lines_.bytes_read();
   }
-  [[nodiscard]] uint64_t bytes_read() const override { return lines_.bytes_read(); }
 
   [[nodiscard]] TraceFormat format() const { return format_; }
 
@@ -35,21 +35,27 @@ class TraceReader final : public RecordSource {
     HostId host_id = 0;
     ActionId action_id = Record::kHeartbeat;
     bool used = false;
+    std::string instance;  // when the name, or the file, is that of a machine in a pool
   };
 
-  [[nodiscard]] TraceFormat detect(const Config& config);
+  bool next_in_file(Record& record);
   void resolve(const TraceLine& line, Record& record);
-  [[nodiscard]] StampDetails details_of(const TraceLine& line, const Record& record) const;
-  void look_up(const TraceLine& line, Known& known) const;
+  StampDetails details_of(const TraceLine& line, const Known& known);
+  void look_up(const TraceLine& line, Known& known);
+  std::optional<LineHost> machine_of(const TraceLine& line);
 
   LineReader lines_;
   const Hosts* hosts_;
   Duration time_unit_;
   bool reads_details_;  // for any host
-  TraceFormat format_;
+  LineHosts machines_;
+  TraceFormat format_ = TraceFormat::kJsonLines;
   std::unique_ptr<LineParser> parser_;
   std::string_view words_;     // what is left of the line
   std::vector<Known> recent_;  // a cache in front of Hosts; a power of two in size
+  std::string instance_;
+  bool must_sort_ = false;  // a duration can date an event any time before the lines above it
+  std::optional<SortedRecords> sorted_;
 };
 
 }  // namespace skewmon::internal

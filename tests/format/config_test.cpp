@@ -129,6 +129,15 @@ TEST(Uppaal, AFunctionsOwnNamesStayInsideIt) {
   EXPECT_EQ(automaton.text(Guard{automaton.deadlines.at(0).after}), "x > 30ms");
 }
 
+TEST(Uppaal, TestCodeHasNoBearing) {
+  const Automaton on_edge =
+      template_with("</transition>", R"(<label kind="testcode">f();</label></transition>)");
+  EXPECT_EQ(on_edge.text(on_edge.edges.at(0)), template_with("", "").text(template_with("", "").edges.at(0)));
+  EXPECT_EQ(
+      template_with("</location>", R"(<label kind="testcodeEnter">f();</label></location>)").deadlines.size(),
+      1U);
+}
+
 TEST(Uppaal, ALoopThatDoesNothingIsPassedOver) {
   EXPECT_EQ(template_with("</template>",
                           R"(<transition><source ref="1"/><target ref="1"/></transition></template>)")

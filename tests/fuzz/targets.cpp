@@ -4,6 +4,7 @@
 #include <absl/strings/str_split.h>
 #include <google/protobuf/stubs/logging.h>
 
+#include "base/text.h"
 #include "base/version.h"
 #include "config/uppaal.h"
 #include "report/entry_output.h"
@@ -86,6 +87,70 @@ void fuzz_trace(std::string_view bytes) {
   }
 }
 
+const Config& fuzz_log_config() {
+  static const Config kConfig = parse_config(R"(time_zone = "UTC"
+[[host]]
+name = "api"
+skew = "1ms"
+actions = ["start", "done"]
+aliases = ["front-*"]
+[[host]]
+name = "rest"
+skew = "1ms"
+pool = true
+skew_from = "events"
+actions = ["start", "done"]
+aliases = ["*"]
+files = ["*.log"]
+[[rule]]
+start = "start"
+end = "done"
+fields = { time = "ts", key = ["req.id", "req.ids.0"], duration = "took", host = "host", skew = "skew" }
+[[rule]]
+fields = { time = "ts", message = "MESSAGE", instance = "MESSAGE.pid" }
+match = '(?P<action>start|done) (?P<key>\S+) [µm]s'
+[[rule]]
+match = '"d":"(?P<date>[^"]*)".*"t":"(?P<time>[^"]*)".*"m":"(?P<action>\w+) (?P<key>[^"]*)'
+[[rule]]
+where = { stream = "stdout" }
+match = '^(?P<action>start|done) (?P<key>.*)'
+[[rule]]
+match = '^(?P<time>\S+) (?P<host>\S+)'
+)", "f.toml");
+  return kConfig;
+}
+
+// Goes on after a refusal, as a follower does.
+void fuzz_log(std::string_view bytes) {
+  RuleCounts counts;
+  const std::unique_ptr<LogParser> parser = log_parser(fuzz_log_config(), {"pod.log", {}}, counts);
+  TraceLine line;
+  const auto take = [&](bool has_line) {
+    for (; has_line; has_line = parser->parse_more(line)) {
+      if (!line.stamp || !fuzz_log_config().hosts->find_host(line.host))
+        throw std::logic_error("a rule gave a line with no time, or no declared host");
+      printable(
+          std::string(line.action).append(line.key).append(line.details ? line.details->instance.text : ""));
+    }
+  };
+  for (const absl::string_view text : absl::StrSplit(as_absl(bytes), '\n')) {
+    try {
+      take(parser->parse(as_std(text), line));
+      const std::array fields{std::pair(std::string_view("MESSAGE"), as_std(text))};
+      take(parser->parse_message(as_std(text), {Instant{}, fields}, line));
+    } catch (const InputError&) {
+      continue;
+    }
+  }
+  try {
+    while (parser->parse_unfinished(line)) take(true);
+    parser->finish();
+  } catch (const InputError&) {
+    return;
+  }
+  rule_count_lines(fuzz_log_config().rules, counts);
+}
+
 // Hands each part of the input to host 0 of a running cluster, which must then still restart.
 template <typename Message, typename Deliver>
 void fuzz_node(std::string_view bytes, Deliver deliver) {
@@ -134,11 +199,9 @@ void fuzz_peer(std::string_view bytes) {
 }  // namespace
 
 const std::map<std::string, void (*)(std::string_view)>& fuzz_targets() {
-  static const std::map<std::string, void (*)(std::string_view)> kTargets{{"config", fuzz_config_file},
-                                                                          {"uppaal", fuzz_uppaal},
-                                                                          {"trace", fuzz_trace},
-                                                                          {"client", fuzz_client},
-                                                                          {"peer", fuzz_peer}};
+  static const std::map<std::string, void (*)(std::string_view)> kTargets{
+      {"config", fuzz_config_file}, {"uppaal", fuzz_uppaal}, {"trace", fuzz_trace}, {"log", fuzz_log},
+      {"client", fuzz_client},      {"peer", fuzz_peer}};
   return kTargets;
 }
 
