@@ -1,11 +1,11 @@
 #include <absl/functional/function_ref.h>
-#include <poll.h>
 
 #include "base/text.h"
 #include "client/connection.h"
 #include "commands/commands.h"
 #include "commands/flags.h"
 #include "commands/line_feeder.h"
+#include "follow/followed_pipe.h"
 #include "input/line_reader.h"
 #include "terminal.h"
 #include "time/time_text.h"
@@ -31,21 +31,39 @@ Duration happened_at(Duration invoked, const v1::Description& daemon, LineFeeder
   return now;
 }
 
-std::optional<size_t> read_stdin_if_ready(char* into, size_t size) {
-  pollfd input{STDIN_FILENO, POLLIN, 0};
-  if (poll(&input, 1, 0) <= 0) return std::nullopt;
-  const ssize_t count = read(STDIN_FILENO, into, size);
-  if (count >= 0) return static_cast<size_t>(count);
-  if (errno == EINTR || errno == EAGAIN) return std::nullopt;
-  throw std::runtime_error("cannot read standard input: " + last_os_error());
-}
+// Release 0.1.0 knew only "time". So where the host takes no stamps, a line whose time has another name is
+// still accepted.
+class OtherTimeNames {
+ public:
+  explicit OtherTimeNames(const v1::Description& daemon)
+      : takes_stamps_(daemon.replay() || daemon.lateness_ns() > 0) {}
+
+  // Throws InputError.
+  void apply(TraceLine& line, const Source& source) {
+    if (!line.has_time_by_other_name) return;
+    if (takes_stamps_) {
+      if (line.time_flaw != nullptr) throw InputError(*line.time_flaw);
+      return;
+    }
+    line.stamp.reset();
+    if (std::exchange(has_warned_, true)) return;
+    warn(source.locate(
+        "this daemon dates events as they arrive, so it ignores their timestamps; give the host a `lateness` "
+        "to keep them"));
+  }
+
+ private:
+  bool takes_stamps_;
+  bool has_warned_ = false;
+};
 
 // Lines that are there at the first read have waited with the command.
-void feed_stdin(LineFeeder& feeder, const StampStyle& style, absl::FunctionRef<Duration()> date_of_waiting) {
+void feed_stdin(LineFeeder& feeder, const StampStyle& style, OtherTimeNames other_names,
+                absl::FunctionRef<Duration()> date_of_waiting) {
   Duration read_at;
   bool is_first_read = true;
   LineReader lines("standard input", [&](char* into, size_t size) {
-    const std::optional<size_t> count = read_stdin_if_ready(into, size);
+    const std::optional<size_t> count = read_if_ready(STDIN_FILENO, "standard input", into, size);
     read_at = std::exchange(is_first_read, false) && count > 0U ? date_of_waiting() : steady_now();
     return count;
   });
@@ -59,7 +77,10 @@ void feed_stdin(LineFeeder& feeder, const StampStyle& style, absl::FunctionRef<D
       continue;
     }
     try {
-      if (TraceLine line; text && parser->parse(*text, line)) feeder.add(line, lines.source(), read_at);
+      if (TraceLine line; text && parser->parse(*text, line)) {
+        other_names.apply(line, lines.source());
+        feeder.add(line, lines.source(), read_at);
+      }
     } catch (const InputError& error) {
       feeder.refuse(lines.source(), error.what());
     }
@@ -82,7 +103,7 @@ int emit_command(const EmitArguments& arguments) {
   const StampStyle style{{daemon.time_unit_ns()}, {}, daemon.time_zone()};
   LineFeeder feeder(arguments.directory, daemon, {}, arguments.json);
   if (arguments.from_stdin) {
-    feed_stdin(feeder, style, [&] { return happened_at(invoked, daemon, feeder); });
+    feed_stdin(feeder, style, OtherTimeNames(daemon), [&] { return happened_at(invoked, daemon, feeder); });
   } else {
     TraceLine line{{}, arguments.action, arguments.key, std::nullopt};
     if (!arguments.time.empty()) {

@@ -72,17 +72,19 @@ void LineFeeder::admit_loss(Duration age) {
     open_.set_dropped_since_monotonic_ns(since.ns);
 }
 
-void LineFeeder::send(bool more, const std::string& bookmark) {
-  if (!has_news() && bookmark.empty()) return;
+void LineFeeder::send(bool more) {
+  if (has_news()) pusher_.send(close_push(more));
+}
+
+v1::Push LineFeeder::close_push(bool more) {
   const Duration now = steady_now();
-  open_.set_sent_monotonic_ns(now.ns);
+  if (has_news()) open_.set_sent_monotonic_ns(now.ns);
   for (int index = 0; index < open_.events_size(); ++index) {
     open_.mutable_events(index)->set_age_ns(static_cast<uint64_t>((now - read_at_[index]).ns));
   }
   read_at_.clear();
   open_.set_more(more);
-  open_.set_bookmark(bookmark);
-  pusher_.send(std::exchange(open_, pusher_.blank()));
+  return std::exchange(open_, pusher_.blank());
 }
 
 void LineFeeder::wait(Duration timeout, int wake_fd) {

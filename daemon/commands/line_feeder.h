@@ -20,11 +20,16 @@ class LineFeeder {
   [[nodiscard]] bool is_full() const { return open_.events_size() >= Pusher::kEventsPerPush; }
   [[nodiscard]] bool has_room() const { return pusher_.has_room(); }
   [[nodiscard]] bool is_idle() const { return pusher_.is_idle(); }
+  [[nodiscard]] size_t unanswered_events() const { return sources_.size(); }
+  [[nodiscard]] size_t unanswered_pushes() const { return pusher_.unanswered(); }
   [[nodiscard]] bool has_news() const {
     return !open_.events().empty() || open_.has_dropped_since_monotonic_ns();
   }
-  // Sends what has been added. With neither that nor a bookmark, it does nothing.
-  void send(bool more, const std::string& bookmark = {});
+  // Sends what has been added, if anything.
+  void send(bool more);
+  // For a caller that keeps sessions of its own: the push that is being filled, and the sending of it.
+  v1::Push& open_push() { return open_; }
+  void send_as_it_is(bool more) { pusher_.send_as_it_is(close_push(more)); }
   // Takes answers for up to `timeout`, or until `wake_fd` is readable.
   void wait(Duration timeout, int wake_fd = -1);
   // As wait(), but throws Unreachable once the daemon has been quiet for too long.
@@ -34,6 +39,8 @@ class LineFeeder {
   [[nodiscard]] int finish() const;
 
  private:
+  v1::Push close_push(bool more);
+
   std::string directory_;
   std::string host_;
   Duration time_unit_;

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <atomic>
 #include <random>
 
@@ -12,7 +13,7 @@ namespace {
 
 // A reply is lost only with its connection, so this is a last resort.
 constexpr Duration kSendAgainAfter = 2 * kSecond;
-// A request's id is its round, then the low bits of its number.
+// A request's id is its round, then the low bits of how many were sent before it.
 constexpr unsigned kNumberBits = 32;
 
 std::string random_session() {
@@ -49,9 +50,13 @@ v1::Push Pusher::blank() {
 }
 
 void Pusher::send(v1::Push push) {
-  if (is_idle()) last_progress_ = last_round_ = steady_now();
   push.set_session(session_);
   push.set_number(++last_number_);
+  send_as_it_is(std::move(push));
+}
+
+void Pusher::send_as_it_is(v1::Push push) {
+  if (is_idle()) last_progress_ = last_round_ = steady_now();
   v1::Request& request = waiting_.emplace_back();
   request.set_version(kProtocolVersion);
   *request.mutable_push() = std::move(push);
@@ -61,8 +66,11 @@ void Pusher::send(v1::Push push) {
 void Pusher::transmit() {
   for (; transmitted_ < waiting_.size(); ++transmitted_) {
     v1::Request& request = waiting_[transmitted_];
-    request.set_id(round_ << kNumberBits | static_cast<uint32_t>(request.push().number()));
-    request.mutable_push()->set_oldest_unanswered(waiting_.front().push().number());
+    request.set_id(round_ << kNumberBits | static_cast<uint32_t>(answered_ + transmitted_));
+    const auto oldest = std::find_if(waiting_.begin(), waiting_.end(), [&](const v1::Request& other) {
+      return other.push().session() == request.push().session();
+    });
+    request.mutable_push()->set_oldest_unanswered(oldest->push().number());
     if (!try_send(socket_, to_frame(request))) return;
   }
 }
@@ -79,7 +87,7 @@ bool Pusher::take_replies(OnResult on_result) {
   for (zmq::message_t frame; !is_idle() && try_receive(socket_, frame);) {
     v1::Push& oldest = *waiting_.front().mutable_push();
     if (!parse_frame(frame, reply)) continue;
-    if (static_cast<uint32_t>(reply.id()) != static_cast<uint32_t>(oldest.number()) ||
+    if (static_cast<uint32_t>(reply.id()) != static_cast<uint32_t>(answered_) ||
         reply.push_result().out_of_turn()) {
       if (reply.push_result().out_of_turn() && reply.id() >> kNumberBits == round_) send_all_again();
       continue;
@@ -100,6 +108,7 @@ bool Pusher::take_replies(OnResult on_result) {
     spare_.push_back(std::move(oldest));
     if (spare_.size() > kMostOnTheirWay) spare_.pop_back();
     waiting_.pop_front();
+    ++answered_;
     transmitted_ -= std::min<size_t>(transmitted_, 1);
     last_progress_ = last_round_ = steady_now();
     answered = true;

@@ -29,6 +29,7 @@ class Pusher {
 
   [[nodiscard]] bool has_room() const { return waiting_.size() < kMostOnTheirWay; }
   [[nodiscard]] bool is_idle() const { return waiting_.empty(); }
+  [[nodiscard]] size_t unanswered() const { return waiting_.size(); }
   // How long the oldest push has gone unanswered since the last answer.
   [[nodiscard]] Duration stalled_for() const {
     return is_idle() ? Duration{} : steady_now() - last_progress_;
@@ -37,6 +38,8 @@ class Pusher {
   // An empty push to fill, which may have the memory of an answered one.
   v1::Push blank();
   void send(v1::Push push);
+  // With the session and number that it has. One that has none may be taken twice.
+  void send_as_it_is(v1::Push push);
   // Returns on an answer, the timeout, or `wake_fd` becoming readable. Results come in the order of sending.
   void wait(Duration timeout, OnResult on_result, int wake_fd = -1);
 
@@ -50,6 +53,7 @@ class Pusher {
   zmq::socket_t disconnections_;
   std::string session_;
   uint64_t last_number_;
+  uint64_t answered_ = 0;  // pushes, in any session
   std::deque<v1::Request> waiting_;
   std::vector<v1::Push> spare_;
   size_t transmitted_ = 0;  // of `waiting_`

@@ -1,0 +1,53 @@
+// One source's connection to the daemon: its events and bookmarks, and the pulse that shows it to be alive.
+#pragma once
+
+#include <map>
+
+#include "commands/commands.h"
+#include "commands/follow_sink.h"
+#include "follow/write_alarm.h"
+
+namespace skewmon::internal {
+
+class FollowOutlet : public Outlet {
+ public:
+  // Makes the source known to the daemon. Without `session`, nothing can be resumed.
+  FollowOutlet(const std::string& shown, std::string session, const EmitArguments& arguments,
+               FollowRules& rules, const WriteAlarm& alarm);
+
+  std::unique_ptr<LineSink> sink_for(const std::filesystem::path& log) override;
+  void watch(const FileDescriptor& file) override { alarm_.watch(file); }
+  [[nodiscard]] bool has_room() const override;
+  std::string stored_bookmark(size_t slot) override;
+  void select(size_t slot) override;
+  [[nodiscard]] bool is_time_to_mark() const override { return feeder_.is_full(); }
+  void mark(std::string bookmark) override;
+  void admit_loss(Instant since, const std::string& cause) override;
+  void warn(const std::string& message) override;
+
+  void take_answers() { feeder_.wait({}); }
+  // Sends what is due: the lines taken, or else a pulse. Returns how long the next call may wait.
+  Duration flush(std::optional<Duration> complete_at);
+  // Sends the rest and waits for the answers. `ends` says that the source has no more.
+  void drain(std::optional<Duration> complete_at, bool ends);
+  // Prints the totals with --json, and returns the exit code.
+  [[nodiscard]] int finish() const { return feeder_.finish(); }
+
+ private:
+  [[nodiscard]] std::string session_for(size_t slot) const;
+  [[nodiscard]] bool has_news() const { return feeder_.has_news() || !bookmark_.empty(); }
+  void send(bool more);
+
+  std::string directory_;
+  std::string session_;
+  FollowRules& rules_;
+  const WriteAlarm& alarm_;
+  LineFeeder feeder_;
+  v1::Push::Source source_;
+  std::map<size_t, uint64_t> last_numbers_;  // by slot
+  size_t slot_ = 0;
+  std::string bookmark_;  // which is yet to be sent
+  Duration sent_at_;      // steady
+};
+
+}  // namespace skewmon::internal

@@ -1,0 +1,49 @@
+// Judges the files that hold no known generation: each is a new one, a copy, or from before the follower's
+// time.
+#pragma once
+
+#include "follow/generations.h"
+#include "follow/survey.h"
+
+namespace skewmon::internal {
+
+class Newcomers {
+ public:
+  // A match of a glob that was last written before `history_ends` is read only once it changes.
+  Newcomers(Generations& generations, Neighbourhood& neighbourhood, Outlet& outlet, Instant history_ends)
+      : generations_(generations),
+        neighbourhood_(neighbourhood),
+        outlet_(outlet),
+        history_ends_(history_ends) {}
+
+  // False while one of them cannot be judged yet.
+  bool admit(const Survey& survey);
+  // When there last was one.
+  [[nodiscard]] Instant last_seen() const { return last_seen_; }
+
+ private:
+  enum class Ruling : uint8_t { kTaken, kCopy, kNotYet };
+
+  [[nodiscard]] bool is_news(const Sighting& sighting) const;
+  void add_named_alike(const Generation& rotated, const Survey& survey, std::vector<Sighting>& news,
+                       std::vector<Sighting>& doubtful);
+  bool settle(const Sighting& sighting, const Survey& survey);
+  Ruling judge(const Sighting& sighting, const Survey& survey);
+  std::optional<Ruling> compare_with_open(const OpenFile& file);
+  std::optional<Ruling> compare_with_places(const Sighting& sighting, const Fingerprint& opening,
+                                            const Survey& survey);
+  void take(const Sighting& sighting, Place place, Cursor cursor, const Survey& survey);
+  [[nodiscard]] bool is_the_log(const Sighting& sighting) const {
+    return sighting.is_log() && !neighbourhood_.is_glob();
+  }
+
+  Generations& generations_;
+  Neighbourhood& neighbourhood_;
+  Outlet& outlet_;
+  Instant history_ends_;
+  std::map<FileId, LogFile> judged_;          // as they were then
+  std::map<FileId, Duration> unreadable_at_;  // steady
+  Instant last_seen_;
+};
+
+}  // namespace skewmon::internal

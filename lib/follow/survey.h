@@ -1,0 +1,16 @@
+// One look at the files of a log.
+#pragma once
+
+#include "follow/neighbourhood.h"
+#include "time/now.h"
+
+namespace skewmon::internal {
+
+struct Survey {
+  Now now;
+  // Nobody has looked for a while, so whole generations may have come and gone.
+  bool was_away = false;
+  std::vector<Sighting> sightings;
+};
+
+}  // namespace skewmon::internal
