@@ -28,7 +28,7 @@ std::vector<std::string> details_in(const std::string& trace, const std::string&
   TraceReader reader(LineReader::of_text("trace", trace), config, {}, counts);
   std::vector<std::string> found;
   for (Record record; reader.next(record);) {
-    const auto& [instance, skew] = record.details;
+    const auto& [instance, skew, strand] = record.details;
     found.push_back(std::string(instance) + "/" + (skew ? to_text(*skew) : ""));
   }
   return found;

@@ -88,7 +88,7 @@ void fuzz_trace(std::string_view bytes) {
 }
 
 const Config& fuzz_log_config() {
-  static const Config kConfig = parse_config(R"(time_zone = "UTC"
+  static const Config kConfig = parse_config(R"toml(time_zone = "UTC"
 [[host]]
 name = "api"
 skew = "1ms"
@@ -116,7 +116,8 @@ where = { stream = "stdout" }
 match = '^(?P<action>start|done) (?P<key>.*)'
 [[rule]]
 match = '^(?P<time>\S+) (?P<host>\S+)'
-)", "f.toml");
+)toml",
+                                             "f.toml");
   return kConfig;
 }
 
