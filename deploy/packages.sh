@@ -40,3 +40,13 @@ unpack_missing() {
       dpkg-deb -x ./*.deb files
   ) >&2 && mv "$download/files" "$folder" && rm -r "$download"
 }
+
+# Installs the npm packages that one folder pins into another, and runs none of their scripts.
+install_node_packages() {
+  local pins=$1 folder=$2
+  ! cmp -s "$pins/package-lock.json" "$folder/installed.json" || return 0
+  command -v npm >/dev/null || install_missing nodejs npm || return 1
+  mkdir -p "$folder" && cp "$pins/package.json" "$pins/package-lock.json" "$folder" &&
+    npm ci --prefix "$folder" --ignore-scripts --no-audit --no-fund >&2 &&
+    cp "$pins/package-lock.json" "$folder/installed.json"
+}
