@@ -285,7 +285,8 @@ class ChronyHost : public testing::Test {
   Recorder recorder{stream};
   ClockWatch watch{recorder.gaps(), host.skew, now};
   DaemonDating by_daemon{recorder, watch, host.skew};
-  LiveWatermark watermark{journal, stream, host, recorder, watch};
+  SourceWatch sources{journal, recorder.gaps(), watch};
+  LiveWatermark watermark{journal, stream, host, recorder, watch, sources};
   SharpDating dating{recorder, watch, by_daemon, watermark, host, std::nullopt};
 };
 

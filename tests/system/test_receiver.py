@@ -39,9 +39,10 @@ class ReceiverTest(ClusterTest):
     def setUp(self):
         super().setUp()
         self.port = free_port()
+        self.address = f"tcp://127.0.0.1:{free_port()}"
 
     def toml(self, rules=RULES, **keys):
-        keys = {"otlp": str(self.port), "lateness": "1min", **keys}
+        keys = {"address": self.address, "otlp": str(self.port), "lateness": "1min", **keys}
         return host("all", ["request", "reply"], "1ms", **keys) + RESPONSE.format(within="200ms") + rules
 
     def begin(self, **keys):
