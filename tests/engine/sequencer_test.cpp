@@ -9,6 +9,7 @@
 #include "engine/events/timing_front.h"
 #include "property/patterns.h"
 #include "support/clock_rules.h"
+#include "support/stored_sweep.h"
 
 namespace skewmon::internal {
 namespace {
@@ -17,20 +18,31 @@ constexpr size_t kLaneEvents = 40;
 
 // All its events overlap by the host's skew, and most by their own.
 Scenario crowded_clock(Random& random) {
-  const ClockModel clock{.tie = {.jitter = {random.between(0, 4)}, .ordered = random.percent(50)},
+  const ClockModel clock{.tie = {Drift{}, {random.between(0, 4)}, random.percent(50)},
                          .skew_from = SkewSource::kEvents,
                          .has_strands = random.percent(80)};
   Scenario scenario{std::make_shared<const Hosts>(std::vector<Host>{{"h", {500}, {"a"}, clock}})};
-  PropertySpec spec;
+  PropertySpec spec{.lookahead = {2000}};
   spec.automaton = patterns::separation(Label::resolve("a", *scenario.hosts), {1});
   scenario.property = std::make_shared<const Property>(spec, *scenario.hosts);
   const size_t strands = 2 + random.below(4);
-  for (Instant stamp{1000}; scenario.events.size() < kLaneEvents;) {
+  for (Instant stamp{5000}; scenario.events.size() < kLaneEvents;) {
     stamp.ns += random.percent(50) ? 0 : random.between(1, 3);
     scenario.events.push_back(
         {.stamp = stamp, .skew = Duration{random.between(200, 500)}, .strand = random.below(strands)});
   }
   return scenario;
+}
+
+void repack(Sequencer& sequencer) {
+  std::string bytes;
+  {
+    ByteWriter out(bytes);
+    sequencer.pack(out, {});
+  }
+  ByteReader in(bytes);
+  sequencer.restore({});
+  sequencer.unpack(in, {});
 }
 
 // In the order of their release. An event's serial is one more than its place in the record.
@@ -45,6 +57,7 @@ std::vector<Event> sequenced(const Scenario& scenario) {
                     .stamp = event.stamp,
                     .tie = host.clock.tie,
                     .strand = host.clock.has_strands ? std::optional(event.strand) : std::nullopt});
+    if (sequencer.held() % 8 == 0) repack(sequencer);
   }
   std::vector<Event> events;
   while (sequencer.held() > 0) events.push_back(sequencer.release());
@@ -103,6 +116,47 @@ TEST(Sequencer, TheFrontKeepsEachDateThatAnEventWillName) {
         ASSERT_LE(dates.size(), 2 * last_of_lane.size()) << "seed " << seed;
       }
     }
+  }
+}
+
+TEST(Sequencer, TheFrontKeepsACauseWhoseEffectMayBeInAnotherStrandOfItsHost) {
+  const Hosts hosts({{"h", {5}, {"a", "b"}, {.has_strands = true}}});
+  const Cause pair{Label::resolve("a", hosts), Label::resolve("b", hosts)};
+  const Property property(
+      {.automaton = patterns::response(pair.cause, pair.effect, {50}, {}), .causes = {pair}}, hosts);
+  Sequencer sequencer(property);
+  TimingFront front(property);
+  for (int count = 0; count < 3; ++count) {
+    sequencer.take({.due = {5}, .earliest = {5}, .latest = {15}, .stamp = {10}, .strand = 1});
+    ASSERT_TRUE(front.add(sequencer.release()));
+  }
+  EXPECT_EQ(front.contents().dates.size(), 3U);
+}
+
+// The last checkpoint is of a date at which all events are known, and none has opened.
+std::vector<std::string> stored_after(const Scenario& scenario, bool resumes) {
+  auto sweep = std::make_unique<Sweep>(scenario.property);
+  sweep->start({}, Beginning::kClean);
+  std::vector<Verdict> verdicts;
+  const auto advance = [&](Instant watermark) {
+    sweep->promise(0, watermark);
+    sweep->advance(verdicts, SIZE_MAX);
+  };
+  for (const Stamped& event : scenario.events) {
+    advance(event.stamp - kNanosecond);
+    if (resumes) sweep = StoredSweep(*sweep).resume(scenario.property, *scenario.hosts);
+    sweep->push(0, event.stamp, {}, event.details(scenario.host_of(event).clock));
+  }
+  advance(scenario.events.back().stamp + Duration{400});
+  EXPECT_EQ(sweep->only_run().parts().foresight->upcoming().size(), kLaneEvents);
+  return StoredSweep(*sweep).parts;
+}
+
+TEST(Sequencer, CheckpointsChangeNeitherLanesNorFront) {
+  for (uint64_t seed = 0; seed < 40; ++seed) {
+    Random random(seed);
+    const Scenario scenario = crowded_clock(random);
+    ASSERT_TRUE(stored_after(scenario, true) == stored_after(scenario, false)) << "seed " << seed;
   }
 }
 

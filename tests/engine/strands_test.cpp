@@ -104,7 +104,7 @@ TEST(Strands, CausesThatTieAcrossSpansMayBePairedWrongly) {
                             {begins(1, 10), begins(second, 10)},
                             {},
                             {1000}};
-    return run_scenario(scenario).at(0).clocks.has_guessed_pairs;
+    return run_scenario(scenario).at(1).clocks.has_guessed_pairs;  // of the `false`
   };
   EXPECT_FALSE(is_pairing_guessed(1));
   EXPECT_TRUE(is_pairing_guessed(2));
