@@ -7,6 +7,7 @@
 #include "base/version.h"
 #include "client/sockets.h"
 #include "commands/commands.h"
+#include "commands/spans.h"
 #include "server/config_loader.h"
 #include "terminal.h"
 
@@ -31,6 +32,7 @@ class CommandLine {
     add_daemon_commands();
     add_client_commands();
     add_check();
+    add_spans();
     add_file_commands();
   }
 
@@ -175,7 +177,10 @@ class CommandLine {
             "skewmon check --config skewmon.toml --report report.html api.log worker.log",
             [this] { return check_command(check_); });
     add_config(check, check_.config);
-    check->add_option("files", check_.files, "JSON Lines, CSV, timed words or logs; - is standard input")
+    check
+        ->add_option(
+            "files", check_.files,
+            "JSON Lines, CSV, timed words, logs or spans, or directories of them; - is standard input")
         ->type_name("FILE")
         ->required();
     CLI::Option* partial =
@@ -196,6 +201,24 @@ class CommandLine {
     check->add_option("--report", check_.report, "Also write a page with a timeline for each verdict")
         ->type_name("FILE");
     add_json(check, check_.json);
+  }
+
+  void add_spans() {
+    CLI::App* spans = add(
+        "spans",
+        "List the services, operations and kinds in a trace export, or print a starter TOML file for one "
+        "call",
+        "skewmon spans trace.json\n  skewmon spans trace.json --call /search.Search/Nearby > skewmon.toml",
+        [this] { return spans_command(spans_); });
+    spans
+        ->add_option("files", spans_.files,
+                     "OTLP, Jaeger or Zipkin JSON, or directories of it; - is standard input")
+        ->type_name("FILE")
+        ->required();
+    spans->add_option("--call", spans_.call, "Print a starter TOML file for the call of this name")
+        ->type_name("NAME");
+    spans->add_option("--service", spans_.service, "Only this service")->type_name("NAME");
+    add_json(spans, spans_.json);
   }
 
   void add_file_commands() {
@@ -233,6 +256,7 @@ class CommandLine {
   EmitArguments emit_;
   WatchArguments watch_;
   CheckArguments check_;
+  SpansArguments spans_;
   std::string config_;
   std::string new_config_ = "skewmon.toml";
   std::string directory_;

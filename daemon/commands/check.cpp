@@ -1,8 +1,10 @@
 #include <fmt/core.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include <filesystem>
 #include <map>
+#include <set>
 
 #include "client/sockets.h"
 #include "commands/commands.h"
@@ -10,9 +12,11 @@
 #include "report/entry_output.h"
 #include "report/messages.h"
 #include "report/status_output.h"
+#include "spans/span_files.h"
 #include "terminal.h"
 #include "time/time_text.h"
 #include "trace/trace_check.h"
+#include "trace/trace_files.h"
 #include "web/report.h"
 
 namespace skewmon::internal {
@@ -24,10 +28,10 @@ constexpr int kSomeDoubt = 3;
 // A line on the terminal that follows a long check.
 class Progress {
  public:
-  explicit Progress(const std::vector<std::string>& paths) : enabled_(isatty(STDERR_FILENO) == 1) {
-    for (const std::string& path : paths) {
+  explicit Progress(const std::vector<ListedFile>& files) : enabled_(isatty(STDERR_FILENO) == 1) {
+    for (const ListedFile& file : files) {
       std::error_code unknown;
-      const uint64_t size = std::filesystem::file_size(path, unknown);
+      const uint64_t size = std::filesystem::file_size(file.path, unknown);
       total_ = unknown || !total_ ? std::nullopt : std::optional(*total_ + size);
     }
   }
@@ -87,23 +91,33 @@ CheckOptions check_options(const CheckArguments& arguments, const Config& config
   return options;
 }
 
-void refuse_same_file_twice(const CheckArguments& arguments) {
-  std::vector<std::string> paths = arguments.files;
-  for (size_t index = 0; index < paths.size(); ++index) {
+void refuse_overwriting_input(const CheckArguments& arguments) {
+  const auto is_report = [&](const std::string& path) {
     std::error_code ignored;
-    const auto is_same = [&](const std::string& other) {
-      return other == paths[index] || std::filesystem::equivalent(other, paths[index], ignored);
-    };
-    if (std::any_of(paths.begin(), paths.begin() + static_cast<ptrdiff_t>(index), is_same)) {
-      throw InputError(quote(paths[index]) + " is given twice, which would double its events; name it once");
-    }
-    if (!arguments.report.empty() &&
-        (is_same(arguments.report) ||
-         std::filesystem::equivalent(arguments.report, arguments.config, ignored))) {
-      throw InputError("--report would overwrite the input " + quote(arguments.report) +
-                       "; name another file");
-    }
+    return path == arguments.report || std::filesystem::equivalent(path, arguments.report, ignored);
+  };
+  if (!arguments.report.empty() &&
+      (is_report(arguments.config) || std::any_of(arguments.files.begin(), arguments.files.end(), is_report)))
+    throw InputError("--report would overwrite the input " + quote(arguments.report) + "; name another file");
+}
+
+// Files that overlap in time are open together.
+void allow_many_open_files() {
+  if (rlimit limit{}; getrlimit(RLIMIT_NOFILE, &limit) == 0) {
+    limit.rlim_cur = limit.rlim_max;
+    setrlimit(RLIMIT_NOFILE, &limit);
   }
+}
+
+std::vector<TraceInput> inputs_of(const FileList& list) {
+  std::vector<TraceInput> inputs;
+  inputs.reserve(list.files.size());
+  for (const ListedFile& file : list.files) inputs.push_back(TraceInput::of_file(file));
+  return inputs;
+}
+
+void tell_all(const std::vector<std::string>& lines) {
+  for (const std::string& line : lines) tell(printable(line));
 }
 
 void tell_rule_counts(const Config& config, const RuleCounts& counts) {
@@ -115,7 +129,7 @@ void tell_rule_counts(const Config& config, const RuleCounts& counts) {
     throw InputError("no rule matched any line, so nothing was checked; compare `match` with the log");
 }
 
-v1::Status summarise(const TraceCheck& check, const Config& config, bool partial) {
+v1::Status summarise(const CheckPass& check, const Config& config, bool partial) {
   v1::Status summary;
   summary.set_accepted_events(check.events());
   for (const std::unique_ptr<Sweep>& monitor : check.monitor().properties()) {
@@ -142,6 +156,7 @@ v1::Status summarise(const TraceCheck& check, const Config& config, bool partial
         "host {} has no line in the files, {}", quote((*config.hosts)[host].name),
         partial ? "so nothing that listens to it can be judged" : "and is taken to have done nothing"));
   }
+  for (const std::string& warning : check.warnings()) warn(warning);
   if (check.events_past_until() > 0)
     warn(count_of(check.events_past_until(), "event") + " lay past --until, and went unjudged");
   tell("checked " + count_of(check.events(), "event"));
@@ -153,16 +168,22 @@ v1::Status summarise(const TraceCheck& check, const Config& config, bool partial
 int check_command(const CheckArguments& arguments) {
   const Config config = load_config(arguments.config);
   for (const std::string& warning : config.warnings()) warn(warning);
-  refuse_same_file_twice(arguments);
+  refuse_overwriting_input(arguments);
+  allow_many_open_files();
   const TraceOptions reading = trace_options(arguments);
+  const CheckOptions options = check_options(arguments, config);
+  const FileList list = list_files(arguments.files, {arguments.config, arguments.report});
   RuleCounts rule_counts;
-  RecordSources files;
-  for (const std::string& path : arguments.files)
-    files.push_back(std::make_unique<TraceReader>(LineReader::open(path), config, reading, rule_counts));
+  SpanFiles spans(config, arguments.time_zone, rule_counts);
+  TraceFiles::Claim claim;
+  if (!reading.format) claim = [&](LineReader& lines) { return spans.take(lines); };
+  TraceFiles traces(inputs_of(list), list.passed_over, {&config, reading, options.sort_within}, claim);
+  RecordSources files = traces.take_sources(rule_counts);
+  if (std::unique_ptr<SortedRecords> of_spans = spans.records()) files.push_back(std::move(of_spans));
   std::optional<Report> report;
   if (!arguments.report.empty()) report.emplace(arguments.report);
 
-  Progress progress(arguments.files);
+  Progress progress(list.files);
   const bool colour = uses_colour(stdout);
   const auto print_entry = [&](const v1::Entry& entry) {
     progress.clear();
@@ -170,7 +191,7 @@ int check_command(const CheckArguments& arguments) {
     if (report) report->add(entry);
   };
   int code = 0;
-  TraceCheck check(config, check_options(arguments, config), [&](const Verdict& verdict) {
+  TraceCheck check(config, options, [&](const Verdict& verdict) {
     v1::Entry entry;
     describe_verdict(verdict, *entry.mutable_verdict());
     print_entry(entry);
@@ -179,12 +200,13 @@ int check_command(const CheckArguments& arguments) {
         (verdict.kind == VerdictKind::kPossiblyFalse || verdict.kind == VerdictKind::kInconclusive))
       code = kSomeDoubt;
   });
+  std::set<std::string> notices;  // a second pass finds them again
   const auto print_contradictions = [&] {
     for (const std::unique_ptr<Sweep>& sweep : check.monitor().properties()) {
       for (const Contradiction& contradiction : sweep->take_contradictions()) {
         v1::Entry entry;
         *entry.mutable_notice() = contradiction_notice(contradiction);
-        print_entry(entry);
+        if (notices.insert(to_json(entry)).second) print_entry(entry);
       }
     }
   };
@@ -196,8 +218,15 @@ int check_command(const CheckArguments& arguments) {
   progress.clear();
   flush_output();
 
+  tell_all(traces.report());
+  for (const HostId host : check.tied_hosts()) {
+    tell("host " + quote((*config.hosts)[host].name) +
+         " has equal stamps in different files, which were tried in either order");
+  }
+  tell_all(spans.report());
   tell_rule_counts(config, rule_counts);
-  const v1::Status summary = summarise(check, config, arguments.partial);
+  spans.require_a_match();
+  const v1::Status summary = summarise(check.pass(), config, arguments.partial);
   std::string incomplete;
   for (const std::unique_ptr<Sweep>& monitor : check.monitor().properties()) {
     if (monitor->counts().refused_events == 0) continue;

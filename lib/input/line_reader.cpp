@@ -14,6 +14,8 @@ namespace {
 using std::string_view_literals::operator""sv;
 
 constexpr size_t kChunk = 1U << 17U;
+// Fewer NULs than this, within a line, are part of its text.
+constexpr size_t kShortestHole = 16;
 
 struct Encoding {
   std::string_view mark;
@@ -42,22 +44,31 @@ Encoding encoding_of(std::string_view start) {
 
 const size_t LineReader::kLongest = kLongestLine;
 
-LineReader::LineReader(std::string name, Read read) : name_(std::move(name)), read_(std::move(read)) {}
+LineReader::LineReader(std::string name, Read read)
+    : name_(std::move(name)), bytes_(name_, std::move(read)) {}
 
-LineReader LineReader::open(const std::string& path) {
-  const std::string name = path == "-" ? "standard input" : printable(path);
+LineReader LineReader::open(const std::string& path) { return {name_of(path), bytes_of(path)}; }
+
+std::string LineReader::name_of(const std::string& path) {
+  return path == "-" ? "standard input" : printable(path);
+}
+
+LineReader::Read LineReader::bytes_of(const std::string& path) {
+  const std::string name = name_of(path);
   const auto file = std::make_shared<FileDescriptor>(
       path == "-" ? dup(STDIN_FILENO) : ::open(path.c_str(), O_RDONLY | O_CLOEXEC));
-  if (!file->is_open())
-    throw InputError(fmt::format("cannot open {}: {}; check the path", name, last_os_error()));
-  return {name, [file, name](char* into, size_t size) {
-            ssize_t count = 0;
-            do {
-              count = read(file->get(), into, size);
-            } while (count < 0 && errno == EINTR);
-            if (count < 0) throw InputError(fmt::format("cannot read {}: {}", name, last_os_error()));
-            return static_cast<size_t>(count);
-          }};
+  if (!file->is_open()) {
+    throw InputError(fmt::format("cannot open {}: {}; {}", name, last_os_error(),
+                                 errno == EMFILE ? "raise `ulimit -n`" : "check the path"));
+  }
+  return [file, name](char* into, size_t size) {
+    ssize_t count = 0;
+    do {
+      count = read(file->get(), into, size);
+    } while (count < 0 && errno == EINTR);
+    if (count < 0) throw InputError(fmt::format("cannot read {}: {}", name, last_os_error()));
+    return static_cast<size_t>(count);
+  };
 }
 
 LineReader LineReader::of_text(std::string name, std::string text) {
@@ -101,9 +112,8 @@ bool LineReader::refill() {
   // Decoding can turn two bytes into three.
   if (const size_t room = end_ + 2 * kChunk + kPadding; buffer_.size() < room) buffer_.resize(room);
   const size_t old_end = end_;
-  const std::optional<size_t> count = read_(buffer_.data() + end_, kChunk);
+  const std::optional<size_t> count = bytes_.read(buffer_.data() + end_, kChunk);
   if (!count) return false;
-  bytes_read_ += *count;
   ended_ = *count == 0;
   if (encoding_known_ && !decoder_) {
     end_ += *count;
@@ -113,15 +123,21 @@ bool LineReader::refill() {
     if (encoding_known_) transcode();
   }
   unify_endings(old_end);
+  drop_holes(old_end);
+  // Thousands of small files may be open at once.
+  if (ended_) {
+    buffer_.resize(end_ + kPadding);
+    buffer_.shrink_to_fit();
+  }
   return !ended_ || end_ > old_end;
 }
 
 void LineReader::detect_encoding() {
   encoding_known_ = true;
-  for (const auto& [mark, kind] :
-       {std::pair("\x1F\x8B"sv, "gzip"), {"\x28\xB5\x2F\xFD"sv, "zstd"}, {"PK\x03\x04"sv, "zip"}}) {
-    if (raw_.starts_with(mark))
-      Source{name_}.fail(fmt::format("this is a {} archive; unpack it or export it as text", kind));
+  constexpr size_t kTarMarkAt = 257;
+  if (raw_.size() > kTarMarkAt && raw_[kTarMarkAt - 1] == 0 && raw_.compare(kTarMarkAt, 5, "ustar") == 0) {
+    ended_ = true;
+    Source{name_}.fail("this is a tar archive; unpack it, and name the directory");
   }
   const Encoding encoding = encoding_of(raw_);
   raw_.erase(0, encoding.mark.size());
@@ -157,6 +173,31 @@ void LineReader::unify_endings(size_t from) {
     const char c = buffer_[i];
     if (c != '\n' || !after_return_) buffer_[kept++] = c == '\r' ? '\n' : c;
     after_return_ = c == '\r';
+  }
+  end_ = kept;
+}
+
+// A writer that keeps its place in a truncated file leaves NULs before its next line. A crash leaves them
+// anywhere, and what follows is a new line.
+void LineReader::drop_holes(size_t from) {
+  if (from == end_) return;
+  if (std::memchr(buffer_.data() + from, 0, end_ - from) == nullptr) {
+    zeros_ = 0;
+    last_byte_ = buffer_[end_ - 1];
+    return;
+  }
+  size_t kept = from;
+  for (size_t i = from; i < end_; ++i) {
+    char c = buffer_[i];
+    zeros_ = c == 0 ? zeros_ + 1 : 0;
+    if (zeros_ == kShortestHole && last_byte_ && on_inner_hole_) on_inner_hole_();
+    if (c == 0 && last_byte_.value_or('\n') == '\n') continue;
+    if (zeros_ == kShortestHole) {
+      kept -= std::min(kept - begin_, kShortestHole - 1);
+      c = '\n';
+    }
+    buffer_[kept++] = c;
+    last_byte_ = c;
   }
   end_ = kept;
 }

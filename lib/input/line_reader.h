@@ -1,5 +1,5 @@
-// The one place that turns bytes into lines. It takes a byte-order mark, UTF-16, UTF-32 and any line ending,
-// so that no parser has to.
+// The one place that turns bytes into lines. It takes gzip, zstd, a byte-order mark, UTF-16, UTF-32, any line
+// ending and holes of NULs, so that no parser has to.
 #pragma once
 
 #include <iconv.h>
@@ -13,6 +13,7 @@
 
 #include "base/error.h"
 #include "base/file.h"
+#include "input/unpacked_bytes.h"
 
 namespace skewmon::internal {
 
@@ -20,12 +21,14 @@ class LineReader {
  public:
   // Bytes after each line that may be read, as simdjson needs.
   static constexpr size_t kPadding = 64;
-  // Fills a buffer and returns how much it wrote: 0 at the end, or nothing when more may come later.
-  using Read = std::function<std::optional<size_t>(char*, size_t)>;
+  using Read = ReadBytes;
 
   LineReader(std::string name, Read read);
   // "-" is standard input. Throws InputError.
   static LineReader open(const std::string& path);
+  // The two halves of open().
+  static std::string name_of(const std::string& path);
+  static Read bytes_of(const std::string& path);
   static LineReader of_text(std::string name, std::string text);
 
   // The next line without its ending, valid until the next call. Empty at the end, or while a source has
@@ -51,7 +54,10 @@ class LineReader {
   void skip(size_t size) { begin_ += size; }
   [[nodiscard]] Source source() const { return {name_, line_}; }
   [[nodiscard]] size_t line_number() const { return line_; }
-  [[nodiscard]] uint64_t bytes_read() const { return bytes_read_; }
+  // Of the source, before any unpacking.
+  [[nodiscard]] uint64_t bytes_read() const { return bytes_.source_bytes(); }
+  // Called for each hole that comes after some text. A crash leaves one in place of lines.
+  void on_inner_hole(std::function<void()> tell) { on_inner_hole_ = std::move(tell); }
 
  private:
   std::string_view take_line(size_t size, size_t ending) {
@@ -68,12 +74,13 @@ class LineReader {
   void detect_encoding();
   void transcode();
   void unify_endings(size_t from);
+  void drop_holes(size_t from);
   [[noreturn]] void refuse_long_line() const;
 
   static const size_t kLongest;
 
   std::string name_;
-  Read read_;
+  UnpackedBytes bytes_;
   std::string buffer_;  // UTF-8 with "\n" endings, in [begin_, end_)
   size_t begin_ = 0;
   size_t end_ = 0;
@@ -84,7 +91,9 @@ class LineReader {
   bool skipping_ = false;
   bool ended_ = false;
   size_t line_ = 0;
-  uint64_t bytes_read_ = 0;
+  std::optional<char> last_byte_;  // of the text so far
+  size_t zeros_ = 0;               // NULs in a row that came last
+  std::function<void()> on_inner_hole_;
 };
 
 // A TOML or XML file, whole, as UTF-8. Throws InputError.

@@ -9,6 +9,7 @@
 
 #include "base/error.h"
 #include "base/text.h"
+#include "input/stamp_fraction.h"
 #include "time/time_text.h"
 
 namespace skewmon::internal {
@@ -64,52 +65,64 @@ std::optional<Day> parse_day(const std::string& date, std::string_view text,
   return day;
 }
 
+// `date` and ctime put the year after the time.
+std::string with_year_in_date(std::string input) {
+  static const RE2 kYearLast(R"(^(.*[A-Za-z]{3} +\d\d?) +(\d\d:\d\d:[\d.]+(?: [AP]M)?(?: \S+)?) (\d{4})$)");
+  RE2::Replace(&input, kYearLast, R"(\1 \3 \2)");
+  return input;
+}
+
 }  // namespace
 
-Instant SpelledStamps::parse(std::string_view text) const {
+Instant SpelledStamps::parse(std::string_view text, std::optional<Instant> near) const {
   static const RE2 kParts(
-      R"((?i)(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +)?(.*?\d)(?:T|,? +(?:at +)?|[:_])(\d\d?):(\d\d):(\d\d)(?:[.,](\d+))? *([AP]M)? *(.*))");
-  static const RE2 kCompact(R"((\d{8})T(\d\d)(\d\d)(\d\d)(?:[.,](\d+))?()(.*))");
+      R"((?i)(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +)?(.*?\d)(?:T|,? +(?:at +|@ +)?|[:_-])(\d\d?):(\d\d):(\d\d)([.,: ]\d+)? *([AP]M)? *(.*))");
+  static const RE2 kCompact(R"((\d{8})T(\d\d)(\d\d)(\d\d)([.,]\d+)?()(.*))");
   static const RE2 kNoSeconds(R"(.*\d[T ]+\d\d?:\d\d(?:[^:\d].*)?|\d\d?:\d\d\.\d+|\d+[-/.]\d+[-/.]\d+)");
+  static const RE2 kNoDate(R"(\d\d?:\d\d:\d\d(?:[.,:]\d+)?)");
   std::string date;
   int hour = 0;
   int minute = 0;
   int second = 0;
-  std::string fraction;
+  std::string fraction;  // with its mark
   std::string half;
   std::string zone;
-  const std::string input = absl::StrReplaceAll(as_absl(text), {{"\u00A0", " "}, {"\u202F", " "}});
+  std::string input = absl::StrReplaceAll(as_absl(text), {{"\u00A0", " "}, {"\u202F", " "}});
+  if (!input.empty() && absl::ascii_isalpha(input[0])) input = with_year_in_date(input);
   const auto matches = [&](const RE2& form) {
     return RE2::FullMatch(input, form, &date, &hour, &minute, &second, &fraction, &half, &zone);
   };
   const std::optional<Day> day =
       matches(kCompact) || matches(kParts) ? parse_day(date, text, day_is_first_) : std::nullopt;
+  if (!day && RE2::FullMatch(input, kNoDate)) {
+    throw InputError("the time " + quote(text) +
+                     " has no date; for times of day alone, give the format %H:%M:%S in a rule's "
+                     "`time_format` or `check --time-format`");
+  }
   if (!day && RE2::FullMatch(input, kNoSeconds)) {
     throw InputError("the time " + quote(text) +
                      " is not whole: it needs a date and seconds; a spreadsheet may have cut it");
   }
+  std::optional<std::string> decimals =
+      fraction.empty() ? "" : decimals_after(fraction[0], fraction.substr(1));
   const bool hour_fits = half.empty() ? hour < 24 : hour >= 1 && hour <= 12;
   if (!half.empty()) hour = hour % 12 + (absl::ascii_tolower(half[0]) == 'p' ? 12 : 0);
   const absl::CivilDay civil = day ? absl::CivilDay(day->year, day->month, day->day) : absl::CivilDay();
-  if (!day || civil.month() != day->month || civil.day() != day->day || !hour_fits || minute > 59 ||
-      second > 60) {
+  if (day && day->month == 2 && day->day == 29 && civil.day() != 29)
+    throw InputError(fmt::format("{} is not a time, as {} has no 29 February", quote(text), day->year));
+  if (!day || !decimals || civil.month() != day->month || civil.day() != day->day || !hour_fits ||
+      minute > 59 || second > 60) {
     throw InputError(quote(text) +
                      " is not a time; write a number or RFC 3339, as in 2026-03-01T09:30:00.125Z, or name "
                      "its format in a rule's `time_format` or `check --time-format`");
   }
   // A leap second is held at its end, so that the stamps after it do not go back.
-  if (second == 60) fraction.clear();
+  if (second == 60) decimals->clear();
   const absl::Time wall_clock =
       absl::FromCivil(absl::CivilSecond(day->year, day->month, day->day, hour, minute, second),
                       absl::UTCTimeZone()) +
-      absl::Nanoseconds(parse_duration_in("0." + fraction, kSecond).ns);
-  if (zone.empty()) return checked_instant(zone_.place(wall_clock, text), text);
-  const std::optional<int> offset = offset_seconds(zone);
-  if (!offset) {
-    throw InputError(fmt::format("the zone {} in {} is ambiguous; write an offset, such as +01:00",
-                                 quote(zone), quote(text)));
-  }
-  return checked_instant(wall_clock - absl::Seconds(*offset), text);
+      absl::Nanoseconds(parse_duration_in("0." + *decimals, kSecond).ns);
+  return zone_.place(wall_clock, zone, near, text);
 }
 
 }  // namespace skewmon::internal

@@ -10,7 +10,7 @@ class SpelledStamps {
   explicit SpelledStamps(AssumedZone zone) : zone_(std::move(zone)) {}
 
   // Throws InputError.
-  [[nodiscard]] Instant parse(std::string_view text) const;
+  [[nodiscard]] Instant parse(std::string_view text, std::optional<Instant> near) const;
 
  private:
   AssumedZone zone_;

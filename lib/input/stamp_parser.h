@@ -13,10 +13,11 @@
 namespace skewmon::internal {
 
 struct StampStyle {
-  Duration unit = kSecond;  // of bare numbers
-  std::string format;       // as for strftime; empty for the common spellings
-  std::string zone;         // of times without an offset; empty to refuse them
-  int year = 0;             // for a format that has none
+  Duration unit = kSecond;                            // of bare numbers
+  std::string format;                                 // as for strftime; empty for the common spellings
+  std::string zone;                                   // of times without an offset; empty to refuse them
+  int year = 0;                                       // for a format that has none
+  std::optional<absl::CivilDay> date = std::nullopt;  // for a format that has only a time of day
 };
 
 // A name from the time-zone database, or an offset such as "+02:00". Throws InputError.
@@ -26,7 +27,7 @@ class StampParser {
  public:
   // Both throw InputError.
   explicit StampParser(StampStyle style);
-  // With a format that has no year, a stamp gets that of `near`, or the one that brings it close to it.
+  // A stamp that lacks its year or date gets that of `near`, or the one that brings it close to it.
   [[nodiscard]] Instant parse(std::string_view text, std::optional<Instant> near = {}) const {
     // Most stamps are whole numbers.
     if (!formatted_ && !text.empty() && text.size() < 19) {
@@ -42,6 +43,7 @@ class StampParser {
 
  private:
   [[nodiscard]] Instant parse_any(std::string_view text, std::optional<Instant> near) const;
+  [[nodiscard]] Instant parse_number(std::string_view text) const;
 
   Duration unit_;
   int64_t largest_number_;

@@ -1,10 +1,12 @@
 #include "input/time_zone.h"
 
+#include <absl/strings/match.h>
 #include <fmt/core.h>
 #include <re2/re2.h>
 
 #include "base/error.h"
 #include "base/text.h"
+#include "input/stamp_context.h"
 
 namespace skewmon::internal {
 namespace {
@@ -20,13 +22,28 @@ absl::TimeZone load_zone(const std::string& name) {
   return zone;
 }
 
+std::optional<Instant> choose_pass(Instant first, RepeatedHour hour, std::optional<Instant> near) {
+  if (StampContext* context = StampContext::current()) {
+    if (context->repeated_hours.empty() || context->repeated_hours.back().start != hour.start)
+      context->repeated_hours.push_back(hour);
+    return first;
+  }
+  for (const Instant candidate : {first, first + hour.length}) {
+    if (near && candidate <= *near + kMinute && *near - candidate < Duration{hour.length.ns / 2})
+      return candidate;
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 AssumedZone::AssumedZone(std::string name) : name_(std::move(name)) {
   if (!name_.empty()) zone_ = load_zone(name_);
 }
 
-absl::Time AssumedZone::place(absl::Time wall_clock, std::string_view text) const {
+Instant AssumedZone::place(absl::Time wall_clock, const std::string& written, std::optional<Instant> near,
+                           std::string_view text) const {
+  if (!written.empty()) return checked_instant(by_zone_written(wall_clock, written, text), text);
   if (!zone_) {
     throw InputError(
         "the time " + quote(text) +
@@ -34,13 +51,43 @@ absl::Time AssumedZone::place(absl::Time wall_clock, std::string_view text) cons
   }
   const absl::TimeZone::CivilInfo shown = absl::UTCTimeZone().At(wall_clock);
   const absl::TimeZone::TimeInfo placed = zone_->At(shown.cs);
-  if (placed.kind != absl::TimeZone::TimeInfo::UNIQUE) {
-    throw InputError(fmt::format(
-        "the time {} {} in {}, as the clocks change; write times with an offset, or in UTC", quote(text),
-        placed.kind == absl::TimeZone::TimeInfo::REPEATED ? "occurs twice" : "does not exist",
-        printable(name_)));
+  const Instant first = checked_instant(placed.pre + shown.subsecond, text);
+  if (placed.kind == absl::TimeZone::TimeInfo::UNIQUE) return first;
+  const bool repeats = placed.kind == absl::TimeZone::TimeInfo::REPEATED;
+  if (repeats) {
+    const Duration length{absl::ToInt64Nanoseconds(placed.post - placed.pre)};
+    const RepeatedHour hour{Instant{absl::ToUnixNanos(placed.trans)} - length, length};
+    if (const std::optional<Instant> chosen = choose_pass(first, hour, near)) return *chosen;
   }
-  return placed.pre + shown.subsecond;
+  throw InputError(
+      fmt::format("the time {} {} in {}, as the clocks change; write times with an offset, or in UTC",
+                  quote(text), repeats ? "occurs twice" : "does not exist", printable(name_)));
+}
+
+absl::Time AssumedZone::by_zone_written(absl::Time wall_clock, const std::string& written,
+                                        std::string_view text) const {
+  if (const std::optional<int> offset = offset_seconds(written)) return wall_clock - absl::Seconds(*offset);
+  if (!zone_) {
+    throw InputError(fmt::format(
+        "the zone {} in {} is ambiguous; write an offset, such as +01:00, or set time_zone to the place that "
+        "uses it, as in Europe/Paris",
+        quote(written), quote(text)));
+  }
+  const absl::TimeZone::CivilInfo shown = absl::UTCTimeZone().At(wall_clock);
+  const absl::TimeZone::TimeInfo placed = zone_->At(shown.cs);
+  for (const absl::Time candidate : {placed.pre, placed.post}) {
+    const absl::TimeZone::CivilInfo there = zone_->At(candidate);
+    if (there.cs == shown.cs && absl::EqualsIgnoreCase(there.zone_abbr, written))
+      return candidate + shown.subsecond;
+  }
+  throw InputError(fmt::format(
+      "the zone {} in {} is ambiguous, as {} has {} at that time; write an offset, such as +01:00, or set "
+      "time_zone to the place that uses it",
+      quote(written), quote(text), printable(name_), zone_->At(placed.pre).zone_abbr));
+}
+
+absl::Time AssumedZone::wall_clock_at(absl::Time time) const {
+  return zone_ ? time + absl::Seconds(zone_->At(time).offset) : time;
 }
 
 std::optional<int> offset_seconds(const std::string& text) {

@@ -17,11 +17,18 @@ class AssumedZone {
   // A name from the time-zone database, an offset, or empty to refuse such times. Throws InputError.
   explicit AssumedZone(std::string name);
 
-  // `wall_clock` is given as if in UTC, and `text` is for messages. Throws InputError unless exactly one
-  // instant fits.
-  [[nodiscard]] absl::Time place(absl::Time wall_clock, std::string_view text) const;
+  // `wall_clock` is given as if in UTC. `written` is the zone that the stamp names, if any: an offset, or an
+  // abbreviation that this zone has at that time. `text` is for messages. A time that occurs twice is left to
+  // the StampContext, or else is the one that has just passed at `near`. Throws InputError.
+  [[nodiscard]] Instant place(absl::Time wall_clock, const std::string& written, std::optional<Instant> near,
+                              std::string_view text) const;
+  // What its clocks show at `time`, as if in UTC.
+  [[nodiscard]] absl::Time wall_clock_at(absl::Time time) const;
 
  private:
+  [[nodiscard]] absl::Time by_zone_written(absl::Time wall_clock, const std::string& written,
+                                           std::string_view text) const;
+
   std::string name_;
   std::optional<absl::TimeZone> zone_;
 };

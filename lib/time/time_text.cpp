@@ -80,18 +80,21 @@ std::optional<Decimal> whole_decimal(std::string_view text) {
   throw InputError(quote(text) + " is finer than a nanosecond; round it to whole nanoseconds");
 }
 
+enum class Finer : uint8_t { kRefuse, kRound };
+
 // Saturates, so that the caller's range check refuses what does not fit.
-int64_t nanoseconds(const Decimal& number, Duration unit, std::string_view text) {
+int64_t nanoseconds(const Decimal& number, Duration unit, std::string_view text,
+                    Finer finer = Finer::kRefuse) {
   Wide value = number.digits * unit.ns;
   bool exact = !number.too_long;
   for (int e = number.exponent; e < 0 && value != 0; ++e) {
     exact &= value % 10 == 0;
-    value /= 10;
+    value = (e == -1 ? value + (value < 0 ? -5 : 5) : value) / 10;
   }
   for (int e = number.exponent; e > 0 && value != 0 && value < INT64_MAX && value > -INT64_MAX; --e)
     value *= 10;
   if (value >= INT64_MAX || value <= -INT64_MAX) return INT64_MAX;
-  if (!exact) refuse_fraction(text);
+  if (!exact && finer == Finer::kRefuse) refuse_fraction(text);
   return static_cast<int64_t>(value);
 }
 
@@ -137,6 +140,25 @@ int64_t parse_rfc3339(std::string_view text) {
   return absl::ToUnixNanos(time);
 }
 
+Instant read_instant(std::string_view text, Duration unit, Finer finer) {
+  Instant instant;
+  const char* const end = text.data() + text.size();
+  if (const auto whole = std::from_chars(text.data(), end, instant.ns);
+      whole.ec == std::errc{} && whole.ptr == end) {
+    if (__builtin_mul_overflow(instant.ns, unit.ns, &instant.ns)) instant.ns = INT64_MAX;
+  } else if (const std::optional<Decimal> number = whole_decimal(text)) {
+    instant.ns = nanoseconds(*number, unit, text, finer);
+  } else {
+    instant.ns = parse_rfc3339(text);
+  }
+  if (!in_range(instant)) {
+    throw InputError(
+        fmt::format("the time {} is out of range: dates run from 1900 to 2100{}", quote(text),
+                    is_decimal(text) ? "; a number counts " + to_text(unit) + ", see time_unit" : ""));
+  }
+  return instant;
+}
+
 }  // namespace
 
 Duration parse_duration(std::string_view text) {
@@ -165,22 +187,11 @@ Duration parse_duration_in(std::string_view number, Duration unit) {
 bool is_decimal(std::string_view text) { return whole_decimal(text).has_value(); }
 
 Instant parse_instant(std::string_view text, Duration unit) {
-  Instant instant;
-  const char* const end = text.data() + text.size();
-  if (const auto whole = std::from_chars(text.data(), end, instant.ns);
-      whole.ec == std::errc{} && whole.ptr == end) {
-    if (__builtin_mul_overflow(instant.ns, unit.ns, &instant.ns)) instant.ns = INT64_MAX;
-  } else if (const std::optional<Decimal> number = whole_decimal(text)) {
-    instant.ns = nanoseconds(*number, unit, text);
-  } else {
-    instant.ns = parse_rfc3339(text);
-  }
-  if (!in_range(instant)) {
-    throw InputError(
-        fmt::format("the time {} is out of range: dates run from 1900 to 2100{}", quote(text),
-                    is_decimal(text) ? "; a number counts " + to_text(unit) + ", see time_unit" : ""));
-  }
-  return instant;
+  return read_instant(text, unit, Finer::kRefuse);
+}
+
+Instant parse_rounded_instant(std::string_view text, Duration unit) {
+  return read_instant(text, unit, Finer::kRound);
 }
 
 std::string to_text(Duration duration) {

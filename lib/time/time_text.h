@@ -20,6 +20,10 @@ bool is_decimal(std::string_view text);
 // RFC 3339, or a decimal number that counts `unit`s from the epoch.
 Instant parse_instant(std::string_view text, Duration unit);
 
+// As parse_instant(), but a number that is finer than a nanosecond, as a printed float is, goes to the
+// nearest.
+Instant parse_rounded_instant(std::string_view text, Duration unit);
+
 // In the largest unit that keeps it short: "30ms", "1.5s", "2h". parse_duration reads it back.
 std::string to_text(Duration duration);
 

@@ -14,9 +14,8 @@ class SortedRecords final : public RecordSource {
   // Only before the first call to next().
   void add(const Record& record);
   void count_bytes(uint64_t bytes) { bytes_ += bytes; }
-  // Lets next() start again from the first.
-  void rewind() { position_ = 0; }
 
+  void rewind() override { position_ = 0; }
   bool next(Record& record) override;
   [[nodiscard]] Source source_of(const Record& record) const override;
   [[nodiscard]] uint64_t bytes_read() const override {

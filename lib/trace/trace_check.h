@@ -1,78 +1,40 @@
-// Runs the monitor over recorded traces: finds the origin, keeps each host's lines in order, and decides how
-// far the record is complete.
+// Runs the monitor over recorded traces.
+//
+// Equal stamps in two parts of a host's record have no order. Strands say so to the monitor, but slow it
+// down, and most records have no such tie. So the first pass goes without them, and judges up to the first
+// tie that a property could see. Only then is there a second, with strands on the hosts that need them.
 #pragma once
 
-#include <functional>
-#include <queue>
-
-#include "engine/sweep/monitor.h"
+#include "trace/check_pass.h"
 #include "trace/trace_reader.h"
 
 namespace skewmon::internal {
 
-struct CheckOptions {
-  bool partial = false;          // each host is complete through its own last line only
-  std::optional<Instant> until;  // every host is complete through this stamp
-  Duration sort_within;          // how far any host's lines may be out of order
-};
-
 class TraceCheck {
  public:
-  using Report = std::function<void(const Verdict&)>;
+  using Report = CheckPass::Report;
 
   // `config` must outlive the check.
-  TraceCheck(const Config& config, CheckOptions options, Report report);
+  TraceCheck(const Config& config, CheckOptions options, Report report)
+      : config_(config), options_(options), report_(std::move(report)) {}
 
-  // Reads the files side by side, earliest line first. Calls `progress` now and then. Throws InputError.
+  // Reports each verdict once, and calls `progress` now and then. Throws InputError.
   void run(const RecordSources& files, const std::function<void()>& progress = {});
 
-  [[nodiscard]] const Monitor& monitor() const { return monitor_; }
-  [[nodiscard]] uint64_t events() const { return events_; }
-  [[nodiscard]] uint64_t events_past_until() const { return events_past_until_; }
-  // True when the files tell of a time before the origin that was taken from their events, or of none at all.
-  [[nodiscard]] bool starts_late() const {
-    return !config_.origin && (!started_ || (earliest_heartbeat_ && earliest_heartbeat_ < earliest_event_));
-  }
-  [[nodiscard]] bool has_spoken(HostId host) const { return last_line_[host].has_value(); }
+  // These are of the latest pass, once run() has begun.
+  [[nodiscard]] const Monitor& monitor() const { return pass_->monitor(); }
+  [[nodiscard]] uint64_t events() const { return pass_->events(); }
+  [[nodiscard]] const CheckPass& pass() const { return *pass_; }
+
+  // Whose record has parts with equal stamps, which were tried in either order.
+  [[nodiscard]] const std::set<HostId>& tied_hosts() const { return tied_hosts_; }
 
  private:
-  struct Unsorted {
-    Record record;
-    std::string key;
-    std::string instance;
-    const RecordSource* file = nullptr;
-    uint64_t arrival = 0;
-
-    // The reverse of the order in which they are applied.
-    bool operator<(const Unsorted& other) const;
-  };
-  struct Sorter {
-    std::priority_queue<Unsorted> waiting;
-    Instant highest = kFirstInstant;
-    Duration within;  // how far a line may go back
-  };
-
-  void take(const Record& record, const RecordSource& file);
-  void release_sorted(Sorter& sorter, Instant through);
-  void apply(const Record& record, const RecordSource& file);
-  void apply_event(const Record& record);
-  void complete_record();
-  void advance(bool at_end);
-  void start_if_origin_is_known(bool at_end);
-
   const Config& config_;
   CheckOptions options_;
   Report report_;
-  Monitor monitor_;
-  std::vector<Verdict> verdicts_;
-  std::vector<Sorter> sorters_;                    // by host
-  std::vector<std::optional<Instant>> last_line_;  // by host
-  bool started_ = false;
-  std::optional<Instant> earliest_event_;
-  std::optional<Instant> earliest_heartbeat_;
-  uint64_t arrivals_ = 0;
-  uint64_t events_ = 0;
-  uint64_t events_past_until_ = 0;
+  std::unique_ptr<CheckPass> pass_;
+  std::set<HostId> tied_hosts_;
 };
 
 }  // namespace skewmon::internal

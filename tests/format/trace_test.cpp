@@ -151,7 +151,7 @@ match = '^(?P<time>\d+) (?P<action>reply) (?P<key>\S+)'
   EXPECT_EQ(checked.rules.matched, (std::vector<uint64_t>{2, 2}));
   EXPECT_EQ(checked.rules.unmatched, 1U);
   EXPECT_THAT(refusal_of([&] { Checked(config, {"Oct 25 02:30:00 GET /a"}); }),
-              HasSubstr("trace:1: the time \"Oct 25 02:30:00\" occurs twice"));
+              HasSubstr("trace:1: this local time occurs twice"));
 }
 
 TEST(Trace, ALogWithNoYearCarriesOnIntoTheNext) {

@@ -1,0 +1,173 @@
+#include "trace/trace_files.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "base/text.h"
+#include "time/time_text.h"
+
+namespace skewmon::internal {
+namespace {
+
+constexpr size_t kMostLinesOfAKind = 20;
+
+bool looks_binary(std::string_view start) {
+  start = start.substr(0, 4096);
+  const auto is_control = [](unsigned char c) { return c < ' ' && c != '\t' && c != '\n' && c != '\x1B'; };
+  return static_cast<size_t>(std::count_if(start.begin(), start.end(), is_control)) > start.size() / 16;
+}
+
+void append_abridged(const std::vector<std::string>& lines, const std::string& prefix,
+                     std::vector<std::string>& to) {
+  for (size_t index = 0; index < std::min(lines.size(), kMostLinesOfAKind); ++index)
+    to.push_back(prefix + lines[index]);
+  if (lines.size() > kMostLinesOfAKind)
+    to.push_back(fmt::format("{}{} more of that kind", prefix, lines.size() - kMostLinesOfAKind));
+}
+
+std::string describe_set(const RotatedSet& set) {
+  return fmt::format("read {} files as one rotated log, from {} to {}", set.size(), set.front().input.name(),
+                     set.back().input.name());
+}
+
+using NamedFile = std::pair<RotatedName, SurveyedFile>;
+
+// The stamps give the order, and the names only decide between files that begin at one stamp.
+void order_by_stamps(std::vector<NamedFile>& files) {
+  const auto is_numbered = [](const NamedFile& file) {
+    return file.first.kind == RotatedName::Kind::kNumbered;
+  };
+  const auto begins_earlier = [](const NamedFile& a, const NamedFile& b) {
+    return a.second.survey.first < b.second.survey.first;
+  };
+  // Some loggers count upwards.
+  const auto begin = std::find_if(files.begin(), files.end(), is_numbered);
+  const auto end = std::find_if_not(begin, files.end(), is_numbered);
+  if (begin != end && begins_earlier(*(end - 1), *begin)) std::reverse(begin, end);
+  std::stable_sort(files.begin(), files.end(), begins_earlier);
+}
+
+// As while a file is being compressed.
+void refuse_copy(const NamedFile& a, const NamedFile& b) {
+  if (!a.first.has_place_of(b.first) || a.second.survey.first != b.second.survey.first) return;
+  throw InputError(fmt::format(
+      "{} and {} both begin at {}, so one is a copy, which would double its events; leave one out",
+      a.second.input.name(), b.second.input.name(), to_text(*a.second.survey.first)));
+}
+
+}  // namespace
+
+TraceFiles::TraceFiles(std::vector<TraceInput> inputs, const std::vector<PassedOver>& passed_over,
+                       ReadingRules rules, const Claim& claim)
+    : rules_(std::move(rules)), has_one_input_(inputs.size() == 1) {
+  for (const auto& [path, reason] : passed_over) passed_over_.push_back(printable(path) + ": " + reason);
+  std::vector<TraceInput> to_read;
+  std::vector<std::string> paths;
+  for (TraceInput& input : inputs) {
+    if (!is_to_be_read(input, claim)) continue;
+    paths.push_back(input.file.path);
+    to_read.push_back(std::move(input));
+  }
+  if (to_read.empty() && !has_claimed_) {
+    throw InputError("found no file to read, so nothing was checked; " +
+                     (warnings_.empty() ? "check the directory" : warnings_[0]));
+  }
+  for (std::vector<RotatedName>& names : sets_by_name(paths)) add_set(std::move(names), to_read);
+  for (std::string& moved : align_periods(sets_, rules_)) notes_.push_back(std::move(moved));
+}
+
+bool TraceFiles::is_to_be_read(const TraceInput& input, const Claim& claim) {
+  if (!claim && input.file.is_named) return true;
+  LineReader lines = input.open(TraceInput::Turn::kNotTheLast);
+  if (claim && claim(lines)) {
+    has_claimed_ = true;
+    return false;
+  }
+  const std::string flaw = input.file.is_named ? "" : flaw_of_found_file(std::move(lines));
+  if (!flaw.empty()) warnings_.push_back("passed over " + flaw);
+  return flaw.empty();
+}
+
+// A directory may hold anything. But a file that cannot be read, or a bad option, is an error as ever.
+std::string TraceFiles::flaw_of_found_file(LineReader lines) const {
+  constexpr size_t kMoreThanDetectionReads = 1U << 17U;
+  if (looks_binary(lines.peek(kMoreThanDetectionReads))) return lines.source().locate("it is not text");
+  std::ignore = StampParser({kSecond, rules_.options.time_format, {}});
+  try {
+    RuleCounts unused;
+    std::ignore = ContextReader(std::move(lines), rules_, {}, unused);
+    return {};
+  } catch (const InputError& error) {
+    return error.what();
+  }
+}
+
+void TraceFiles::add_set(std::vector<RotatedName> names, std::vector<TraceInput>& inputs) {
+  warn_of_missing_numbers(names, inputs);
+  std::vector<NamedFile> files;
+  for (RotatedName& name : names) {
+    SurveyedFile file{std::move(inputs[name.file]), {}};
+    if (!files.empty() && files.back().second.survey.period && !files.back().first.has_place_of(name)) {
+      survey_after(files.back().second, file, rules_);
+    } else {
+      file.survey_again(rules_, files.empty() ? std::nullopt : files.back().second.survey.near,
+                        FileSurvey::Depth::kStart);
+    }
+    if (file.survey.is_newest_first)
+      notes_.push_back("read " + file.input.name() + " backwards, as it runs newest first");
+    if (!file.survey.first) {
+      sets_.push_back({std::move(file)});
+      continue;
+    }
+    files.emplace_back(std::move(name), std::move(file));
+    if (files.size() > 1) refuse_copy(files[files.size() - 2], files.back());
+  }
+  if (files.empty()) return;
+  order_by_stamps(files);
+  RotatedSet& set = sets_.emplace_back();
+  for (NamedFile& file : files) set.push_back(std::move(file.second));
+  if (set.size() > 1) notes_.push_back(describe_set(set));
+}
+
+void TraceFiles::warn_of_missing_numbers(const std::vector<RotatedName>& names,
+                                         const std::vector<TraceInput>& inputs) {
+  for (size_t index = 1; index < names.size(); ++index) {
+    const RotatedName& older = names[index - 1];
+    const RotatedName& newer = names[index];
+    if (older.kind != RotatedName::Kind::kNumbered) continue;
+    if (older.numbers[0] <= (newer.kind == RotatedName::Kind::kNumbered ? newer.numbers[0] : 0) + 1) continue;
+    warnings_.push_back(
+        fmt::format("by their numbers, a file is missing between {} and {}, and its events with it",
+                    inputs[older.file].name(), inputs[newer.file].name()));
+  }
+}
+
+RecordSources TraceFiles::take_sources(RuleCounts& counts) {
+  RecordSources sources;
+  for (RotatedSet& set : std::exchange(sets_, {})) {
+    FileRecords::Place place =
+        has_one_input_ ? FileRecords::Place::kOnlyInput : FileRecords::Place::kFirstOfSet;
+    for (SurveyedFile& file : set) {
+      auto records = std::make_unique<FileRecords>(std::move(file), rules_, place, counts);
+      sources_.push_back(records.get());
+      sources.push_back(std::move(records));
+      place = FileRecords::Place::kLaterInSet;
+    }
+  }
+  return sources;
+}
+
+std::vector<std::string> TraceFiles::report() const {
+  std::vector<std::string> of_reading;
+  for (const FileRecords* source : sources_)
+    of_reading.insert(of_reading.end(), source->warnings().begin(), source->warnings().end());
+  std::vector<std::string> lines;
+  append_abridged(passed_over_, "passed over ", lines);
+  append_abridged(notes_, "", lines);
+  append_abridged(warnings_, "warning: ", lines);
+  append_abridged(of_reading, "warning: ", lines);
+  return lines;
+}
+
+}  // namespace skewmon::internal
