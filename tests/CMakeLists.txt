@@ -17,7 +17,7 @@ target_link_libraries(checked_core PUBLIC
   skewmon_proto absl::flat_hash_map absl::flat_hash_set absl::strings absl::time fmt::fmt PkgConfig::RE2)
 
 add_library(test_support STATIC support/scenario.cpp support/naive_model.cpp support/zone_moves.cpp
-  support/virtual_cluster.cpp fuzz/targets.cpp)
+  support/virtual_cluster.cpp fuzz/targets.cpp fuzz/span_targets.cpp)
 target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(test_support PUBLIC SKEWMON_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_link_libraries(test_support PUBLIC skewmon_node skewmon_receiver skewmon_follow)

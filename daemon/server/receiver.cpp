@@ -24,8 +24,8 @@ void HttpReceiver::configure(const Config& config) {
   std::shared_ptr<Rules> rules;
   if (!access.address.empty()) {
     const auto warn = [](const std::string& warning) { spdlog::warn("{}", warning); };
-    rules =
-        std::make_shared<Rules>(Rules{access.token, {std::make_shared<const Config>(config), self_, warn}});
+    rules = std::make_shared<Rules>(
+        Rules{access.token, std::make_unique<Decoder>(std::make_shared<const Config>(config), self_, warn)});
   }
   const bool moves = access.address != access_.address || access.tls != access_.tls;
   if (moves) listener_.reset();
@@ -81,7 +81,7 @@ void HttpReceiver::on_request(const RequestHead& head, std::string body, HttpLis
     const auto answer = [respond, route = HttpRoute::of(head)](const DeliveryResult& result) {
       respond(answer_of(route, result));
     };
-    if (!mailbox_.post({rules()->decoder.decode(head, std::move(body), steady_now()), answer}))
+    if (!mailbox_.post({rules()->decoder->decode(head, std::move(body), steady_now()), answer}))
       respond(refuse(head, too_busy()));
   } catch (const TooLarge& error) {
     respond(refuse(head, {413, error.what(), true}));

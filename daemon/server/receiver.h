@@ -29,7 +29,7 @@ class HttpReceiver final : private HttpListener::Handler {
  private:
   struct Rules {
     std::string token;
-    Decoder decoder;  // for the listener's thread alone
+    std::unique_ptr<Decoder> decoder;  // for the listener's thread alone
   };
 
   void listen(const ReceiverAccess& access);

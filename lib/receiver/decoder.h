@@ -19,6 +19,12 @@ class Decoder {
   using Warn = std::function<void(const std::string&)>;
 
   Decoder(std::shared_ptr<const Config> config, HostId self, Warn warn);
+  // Its parts refer to each other.
+  Decoder(const Decoder&) = delete;
+  Decoder& operator=(const Decoder&) = delete;
+  Decoder(Decoder&&) = delete;
+  Decoder& operator=(Decoder&&) = delete;
+  ~Decoder() = default;
 
   // `received` is on the steady clock. Throws TooLarge past a limit, and InputError for a body that cannot be
   // read.

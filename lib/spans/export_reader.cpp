@@ -93,6 +93,7 @@ std::optional<std::string> read_export(LineReader& input, const ExportVisitor& v
       if (has_any(json, {"scopeSpans", "scope_spans", "instrumentationLibrarySpans",
                          "instrumentation_library_spans"})) {
         read_otlp_json(json, *traces.add_resources());
+        adjusted += count_adjusted_by_jaeger(traces.resources(0));
       } else if (has_any(json, {"scopeLogs", "scope_logs"})) {
         auto& logs = *google::protobuf::Arena::CreateMessage<otlp::ResourceLogs>(&arena);
         read_otlp_json(json, logs);

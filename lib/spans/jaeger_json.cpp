@@ -66,17 +66,34 @@ void read_jaeger_span(const JsonMember& json, otlp::Span& span) {
   take_status_from_tags(span);
 }
 
+bool tells_of_adjustment(std::string_view warning) {
+  return warning.find("timestamps were adjusted") != std::string_view::npos;
+}
+
 bool was_adjusted(const JsonMember& span) {
   bool adjusted = false;
   if (const auto warnings = span.find("warnings")) {
-    warnings->for_each_item([&](const JsonMember& warning) {
-      adjusted |= warning.text().find("timestamps were adjusted") != std::string_view::npos;
-    });
+    warnings->for_each_item(
+        [&](const JsonMember& warning) { adjusted |= tells_of_adjustment(warning.text()); });
   }
   return adjusted;
 }
 
 }  // namespace
+
+uint64_t count_adjusted_by_jaeger(const otlp::ResourceSpans& resource) {
+  uint64_t adjusted = 0;
+  for (const otlp::ResourceSpans::Scope& scope : resource.scopes()) {
+    for (const otlp::Span& span : scope.spans()) {
+      const otlp::Value* warnings = find_attribute(span.attributes(), "@jaeger@warnings");
+      if (warnings == nullptr) continue;
+      const auto& list = warnings->list().values();
+      const auto tells = [](const otlp::Value& warning) { return tells_of_adjustment(warning.text()); };
+      adjusted += tells(*warnings) || std::any_of(list.begin(), list.end(), tells) ? 1 : 0;
+    }
+  }
+  return adjusted;
+}
 
 uint64_t read_jaeger_trace(const JsonMember& json, otlp::Traces& out) {
   absl::flat_hash_map<std::string, otlp::ResourceSpans::Scope*> processes;

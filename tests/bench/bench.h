@@ -27,6 +27,8 @@ void bench_delay(const BenchOptions& options);
 void bench_growth(const BenchOptions& options);
 void bench_split(const BenchOptions& options);
 void bench_busy(const BenchOptions& options);
+void bench_otlp(const BenchOptions& options);
+void bench_span_files(const BenchOptions& options);
 
 // The baseline of workload 2, run as a process of its own. Returns the number of lines.
 size_t only_parse(const std::string& path);

@@ -22,14 +22,14 @@ int run_benchmarks(const std::vector<std::string>& words) {
   }
   require(options.peer.empty() || !options.model.empty(), "--peer needs --model, the path of its a-b30.xml");
   const std::vector<std::pair<std::string, void (*)(const BenchOptions&)>> workloads{
-      {"1", bench_words_and_json}, {"3", bench_overlap}, {"4", bench_keys},
-      {"5", bench_throughput},     {"6", bench_delay},   {"7", bench_growth},
-      {"split", bench_split},      {"busy", bench_busy}, {"calls", bench_calls}};
+      {"1", bench_words_and_json}, {"3", bench_overlap}, {"4", bench_keys},          {"5", bench_throughput},
+      {"6", bench_delay},          {"7", bench_growth},  {"split", bench_split},     {"busy", bench_busy},
+      {"calls", bench_calls},      {"otlp", bench_otlp}, {"spans", bench_span_files}};
   if (chosen.erase("2") > 0) chosen.insert("1");
   for (const std::string& name : chosen) {
     require(std::any_of(workloads.begin(), workloads.end(),
                         [&](const auto& known) { return known.first == name; }),
-            "the workloads are 1 to 7, split, busy and calls");
+            "the workloads are 1 to 7, split, busy, calls, otlp and spans");
   }
   fmt::print("| # | Measure | Result | Target |\n|---|---|---|---|\n");
   for (const auto& [name, workload] : workloads) {

@@ -134,6 +134,9 @@ TEST(SpanExports, StampsThatJaegerHasMovedDrawAWarning) {
   };
   EXPECT_THAT(report("This span's timestamps were adjusted by 3ms"),
               Contains(HasSubstr("warning: Jaeger has moved 1 span")));
+  TestSpan moved{"s", "n", "server", 1, 0, 5, 8};
+  moved.attributes = {{"@jaeger@warnings", "This span's timestamps were adjusted by 3ms"}};
+  EXPECT_THAT(read_spans(as_otlp({moved})).report, Contains(HasSubstr("Jaeger has moved 1 span")));
   EXPECT_THAT(report("clock skew adjustment disabled; not applying calculated delta of 3ms"),
               testing::Not(Contains(HasSubstr("warning"))));
 }
