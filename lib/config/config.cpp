@@ -187,6 +187,9 @@ Config parse_config(std::string_view text, const std::string& path) {
     config.spans.push_back(read_span_rule(table, *config.hosts));
   config.hosts = with_span_strands(*config.hosts, config.spans);
   config.host_names = read_host_names(hosts, *config.hosts);
+  for (const TomlTable& table : root.tables("rule", "[[rule]]"))
+    config.rules.push_back(read_rule(table, config));
+  config.hosts = with_duration_strands(*config.hosts, config.rules);
   config.deployments = read_deployments(hosts, *config.hosts);
 
   std::set<std::string> names;
@@ -198,8 +201,6 @@ Config parse_config(std::string_view text, const std::string& path) {
       table.source("name").fail("the property " + quote(name) + " is declared twice; rename one");
     }
   }
-  for (const TomlTable& table : root.tables("rule", "[[rule]]"))
-    config.rules.push_back(read_rule(table, config));
   return config;
 }
 

@@ -76,4 +76,18 @@ LogRule read_rule(const TomlTable& table, const Config& config) {
   return rule;
 }
 
+std::shared_ptr<const Hosts> with_duration_strands(const Hosts& hosts, const std::vector<LogRule>& rules) {
+  std::vector<Host> list;
+  for (HostId id = 0; id < hosts.size(); ++id) {
+    Host& host = list.emplace_back(hosts[id]);
+    const auto may_time_it = [&](const LogRule& rule) {
+      const LogRule::Spec& spec = rule.spec();
+      return rule.has(Role::kDuration) && (spec.host.empty() || spec.host == host.name) &&
+             (spec.action.empty() || hosts.find_action(id, spec.action));
+    };
+    host.clock.has_strands |= !host.clock.tie.ordered && std::any_of(rules.begin(), rules.end(), may_time_it);
+  }
+  return std::make_shared<const Hosts>(std::move(list));
+}
+
 }  // namespace skewmon::internal

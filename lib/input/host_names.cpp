@@ -68,14 +68,15 @@ const HostGlob* HostNames::tie_of(const std::string& path) const {
 }
 
 std::string without_rotation(const std::string& path) {
+  static const RE2 kCompressed(R"(\.(?:gz|zstd?)$)", RE2::Latin1);
   // A number counts only after an extension, since "10.0.0.1" and "web-2" are names.
-  static const RE2 kEndings(
-      R"((?s)(.*?[^/])(?:(\.[A-Za-z]+)(?:\.\d+)?)?(?:[-._](?:\d{8,14}|\d{4}-\d\d-\d\d)(?:[-._T]\d+)*)?(?:\.gz|\.zst)?)",
-      RE2::Latin1);
-  std::string stem;
-  std::string extension;
-  if (!RE2::FullMatch(path, kEndings, &stem, &extension)) return path;
-  return extension == ".gz" || extension == ".zst" ? stem : stem + extension;
+  static const RE2 kNumbered(R"((\.[A-Za-z]+)\.(?:\d{1,5}|old)$)", RE2::Latin1);
+  static const RE2 kDated(R"([-._](?:19|20)\d\d-?[01]\d-?[0-3]\d(?:[-._T]?\d)*((?:\.[A-Za-z]+)?)$)",
+                          RE2::Latin1);
+  std::string name = path;
+  RE2::Replace(&name, kCompressed, "");
+  if (!RE2::Replace(&name, kDated, R"(\1)")) RE2::Replace(&name, kNumbered, R"(\1)");
+  return name;
 }
 
 }  // namespace skewmon::internal

@@ -23,7 +23,7 @@ struct HostNames {
   [[nodiscard]] const HostGlob* tie_of(const std::string& path) const;
 };
 
-// "web1.log" for "web1.log.2.gz" or "web1.log-20260301".
+// "web1.log" for "web1.log.2.gz", "web1.log-20260301" or "web1-2026-03-01.log".
 std::string without_rotation(const std::string& path);
 
 }  // namespace skewmon::internal

@@ -3,6 +3,7 @@
 
 #include <absl/functional/function_ref.h>
 
+#include <cstring>
 #include <memory>
 #include <optional>
 #include <string>
@@ -41,6 +42,13 @@ class JsonMembers {
 
   std::unique_ptr<Parser> parser_;
 };
+
+// As find(), which would stop at every quote of the line.
+inline size_t find_quoted(std::string_view json, std::string_view quoted) {
+  const void* found = memmem(json.data(), json.size(), quoted.data(), quoted.size());
+  return found == nullptr ? std::string_view::npos
+                          : static_cast<size_t>(static_cast<const char*>(found) - json.data());
+}
 
 inline bool looks_like_json_object(std::string_view text) {
   return text.starts_with('{') && text.find('"') == text.find_first_not_of(" \t\r\n", 1);

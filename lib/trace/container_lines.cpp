@@ -74,7 +74,7 @@ bool ContainerLines::read_cri(std::string_view line, Part& part) const {
 
 // {"log":"text\n","stream":"stdout","time":"2026-03-01T09:30:00.125Z"}
 bool ContainerLines::read_docker(std::string_view line, Part& part) {
-  if (line.find("\"stream\"") == std::string_view::npos) return false;
+  if (find_quoted(line, R"("stream")") == std::string_view::npos) return false;
   ContainerMessage& message = part.message;
   std::string_view time;
   std::string_view written;

@@ -104,7 +104,8 @@ TraceFormat detect_trace_format(LineReader& lines, const Config& config, const S
       (config.rules.empty() ||
        !Trials(config).run(*json_parser({config.time_unit, {}, "UTC"}), start[0]).is_refused))
     return settle(TraceFormat::kJsonLines);
-  if (start[0].starts_with('@') && (config.rules.empty() || start[0].find_first_of("0123456789") == 1))
+  if (start[0].starts_with('@') && !is_csv_header(start[0]) &&
+      (config.rules.empty() || start[0].find_first_of("0123456789") == 1))
     return TraceFormat::kWords;
   if (std::any_of(start.begin(),
                   start.begin() + static_cast<ptrdiff_t>(std::min(start.size(), kMostLinesBeforeHeader + 1)),

@@ -2,6 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
+#include "base/hash.h"
 #include "base/limits.h"
 #include "base/text.h"
 #include "input/colour_codes.h"
@@ -18,6 +21,7 @@ class RuleParser final : public LogParser {
   RuleParser(const Config& config, const LogOptions& options, RuleCounts& counts)
       : log_{*config.hosts, counts, options.path, {config, options.path, counts.full_names}},
         tally_(counts.logs[options.path]) {
+    for (HostId host = 0; host < log_.hosts.size(); ++host) has_pool_ |= log_.hosts[host].clock.pool;
     counts.matched.resize(config.rules.size());
     for (const LogRule& rule : config.rules) rules_.emplace_back(rule, options.time_zone, log_);
   }
@@ -41,6 +45,7 @@ class RuleParser final : public LogParser {
     while (message.ends_with('\n') || message.ends_with('\r')) message.remove_suffix(1);
     set_text(message);
     message_.time = wrapper.time;
+    carrier_names_instance_ = true;
     read_fields();
     if (has_fields()) {
       for (const auto& [name, value] : wrapper.fields) field_reader_.read_field(name, value);
@@ -83,6 +88,7 @@ class RuleParser final : public LogParser {
     log_.misplaced = nullptr;
     message_.forms.clear();
     message_.time.reset();
+    carrier_names_instance_ = false;
   }
 
   void set_text(std::string_view text) { message_.text = add_forms(text, plain_[0]); }
@@ -144,6 +150,7 @@ class RuleParser final : public LogParser {
       if (!hands_on) break;
     }
     lines_ = std::move(found);
+    if (lines_.size() > 1 && has_pool_ && !carrier_names_instance_) share_one_clock();
     count_line();
     return parse_more(out);
   }
@@ -157,6 +164,22 @@ class RuleParser final : public LogParser {
     if (!reader.read(message_, reading_)) return false;
     events_have_own_time_ = reading_.has_own_time;
     return true;
+  }
+
+  // In a pool, an event with no instance is a clock of its own, but one clock has stamped all of a line.
+  void share_one_clock() {
+    const auto has_instance = [](const TraceLine& line) {
+      return line.details != nullptr && !line.details->instance.text.empty();
+    };
+    if (std::any_of(lines_.begin(), lines_.end(), has_instance)) return;
+    own_clock_ = fmt::format("line {:016x}", stable_hash(message_.text) ^ stable_hash(log_.path) ^
+                                                 static_cast<uint64_t>(lines_[0].stamp->ns));
+    own_details_.resize(lines_.size());
+    for (size_t index = 0; index < lines_.size(); ++index) {
+      own_details_[index] = {{own_clock_},
+                             lines_[index].details == nullptr ? DetailText{} : lines_[index].details->skew};
+      lines_[index].details = &own_details_[index];
+    }
   }
 
   void count_line() {
@@ -183,6 +206,7 @@ class RuleParser final : public LogParser {
   ContainerLines containers_;
   CsvFields csv_{log_.fields};
   FieldReader field_reader_{log_.fields};
+  bool has_pool_ = false;
   bool events_have_own_time_ = false;
 
   LogMessage message_;
@@ -190,6 +214,9 @@ class RuleParser final : public LogParser {
   RuleReader::Reading reading_;
   absl::InlinedVector<TraceLine, 2> lines_;  // of the message
   size_t given_ = 0;
+  bool carrier_names_instance_ = false;
+  std::string own_clock_;
+  std::vector<DetailTexts> own_details_;
 };
 
 }  // namespace

@@ -17,7 +17,7 @@ bool MemberOrder::is_out_of_order(std::string_view object) const {
   bool goes_back = false;
   size_t last = 0;
   for (const std::string& name : names_) {
-    const size_t place = object.find(name);
+    const size_t place = find_quoted(object, name);
     if (place == std::string_view::npos) return false;
     goes_back |= place < last;
     last = place;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "base/hash.h"
 #include "base/text.h"
 #include "time/event_checks.h"
 #include "trace/format_detection.h"
@@ -32,6 +33,7 @@ TraceReader::TraceReader(LineReader lines, const Config& config, const TraceOpti
       hosts_(config.hosts.get()),
       time_unit_(config.time_unit),
       reads_details_(any_reads_details(*hosts_)),
+      counts_(counts),
       machines_(config, lines_.source().file, counts.full_names),
       recent_(
           std::min(kLargestCache, std::bit_ceil(size_t{32} * (hosts_->action_count() + hosts_->size())))) {
@@ -54,15 +56,16 @@ bool TraceReader::next(Record& record) {
   if (!must_sort_) return next_in_file(record);
   if (!sorted_) {
     sorted_.emplace();
-    sorted_->begin_file(lines_.source().file);
-    while (next_in_file(record)) sorted_->add(record);
-    sorted_->count_bytes(lines_.bytes_read());
+    while (next_in_file(record)) {
+      // On a host whose lines keep no order, the two ends of one line still do.
+      if (const ClockModel& clock = (*hosts_)[record.host == Record::kEveryHost ? 0 : record.host].clock;
+          clock.has_strands && !clock.tie.ordered)
+        record.details.strand = stable_hash(lines_.source().text());
+      sorted_->add(record, *counts_.last_stamp);
+    }
+    sorted_->sort();
   }
   return sorted_->next(record);
-}
-
-Source TraceReader::source_of(const Record& record) const {
-  return sorted_ ? sorted_->source_of(record) : Source{lines_.source().file, record.line};
 }
 
 bool TraceReader::next_in_file(Record& record) {

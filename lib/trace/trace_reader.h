@@ -4,7 +4,7 @@
 #include "input/line_reader.h"
 #include "trace/line_parsers.h"
 #include "trace/log_parser.h"
-#include "trace/sorted_records.h"
+#include "trace/sorted_log.h"
 
 namespace skewmon::internal {
 
@@ -21,9 +21,11 @@ class TraceReader final : public RecordSource {
   TraceReader(LineReader lines, const Config& config, const TraceOptions& options, RuleCounts& counts);
 
   bool next(Record& record) override;
-  [[nodiscard]] Source source_of(const Record& record) const override;
+  [[nodiscard]] Source source_of(const Record& record) const override {
+    return {lines_.source().file, record.line};
+  }
   [[nodiscard]] uint64_t bytes_read() const override {
-    return sorted_ ? sorted_->bytes_read() : lines_.bytes_read();
+    return sorted_ ? sorted_->share_given_of(lines_.bytes_read()) : lines_.bytes_read();
   }
 
   [[nodiscard]] TraceFormat format() const { return format_; }
@@ -48,14 +50,15 @@ class TraceReader final : public RecordSource {
   const Hosts* hosts_;
   Duration time_unit_;
   bool reads_details_;  // for any host
+  const RuleCounts& counts_;
   LineHosts machines_;
   TraceFormat format_ = TraceFormat::kJsonLines;
   std::unique_ptr<LineParser> parser_;
   std::string_view words_;     // what is left of the line
   std::vector<Known> recent_;  // a cache in front of Hosts; a power of two in size
   std::string instance_;
-  bool must_sort_ = false;  // a duration can date an event any time before the lines above it
-  std::optional<SortedRecords> sorted_;
+  bool must_sort_ = false;
+  std::optional<SortedLog> sorted_;
 };
 
 }  // namespace skewmon::internal

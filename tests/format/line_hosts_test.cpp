@@ -76,8 +76,8 @@ match = '(?P<time>\d)')";
 }
 
 TEST(LineHosts, AFileNamedAfterAHostIsThatHosts) {
-  for (const char* path :
-       {"web1", "web1.log", "logs/web1.log.2.gz", "web1.example.net.log-20260301", "web1/app.log"})
+  for (const char* path : {"web1", "web1.log", "logs/web1.log.2.gz", "web1.example.net.log-20260301",
+                           "web1-2026-03-01.0.log", "web1/app.log"})
     EXPECT_EQ(placed(web_hosts(), "", path), "web1/up@1s") << path;
   for (const char* path : {"web1-2.log", "web12.log", "rest/web1.log"})
     EXPECT_THAT(placed(web_hosts(), "", path), HasSubstr("several hosts declare")) << path;

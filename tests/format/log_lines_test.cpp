@@ -1,3 +1,4 @@
+#include <absl/strings/str_replace.h>
 #include <gmock/gmock.h>
 
 #include "base/limits.h"
@@ -168,9 +169,14 @@ TEST(LogDurations, ALineGivesBothEndsInOrder) {
               HasSubstr(R"(in.log:4: "-" is not a duration)"));
 }
 
-TEST(LogDurations, OnlyTheLongCallIsFalse) {
-  const Config config =
-      parse_config(matching(R"((?P<time>\S+) (?P<key>\w+) (?P<duration>\S+))") + R"(start = "start"
+TEST(LogDurations, EqualStampsKeepTheOrderOfWritingInAnExportThatRunsBackwards) {
+  const std::string toml =
+      matching(R"((?P<time>\S+) (?P<key>\w+) (?P<duration>\S+))") + "start = 'start'\nend = 'done'";
+  EXPECT_EQ(ReadLog(toml, "3 c 0\n2 b 1\n1 a 1").records, ReadLog(toml, "1 a 1\n2 b 1\n3 c 0").records);
+}
+
+TEST(LogDurations, OnlyTheLongCallIsFalseOnAnyKindOfHost) {
+  const std::string toml = matching(R"((?P<time>\S+) (?P<key>\w+) (?P<duration>\S+))") + R"(start = "start"
 end = "done"
 [[property]]
 name = "p"
@@ -178,10 +184,13 @@ per_key = true
 pattern = "response"
 trigger = "start"
 response = "done"
-within = "1s")",
-                   "f.toml");
-  EXPECT_EQ(Checked(config, {"10 a 0.02\n11 b 0\n12 c 2.5\n20 d 0"}).text(),
-            "c:possibly_false@10499 c:false@10501");
+within = "1s")";
+  for (const std::string clock : {"", "pool = true\n", "ordered = false\njitter = '1ms'\n"}) {
+    const Config config = parse_config(absl::StrReplaceAll(toml, {{"skew =", clock + "skew ="}}), "f.toml");
+    EXPECT_EQ(Checked(config, {"10 a 0.0001\n11 b 0\n12 c 2.5\n20 d 0"}).text(),
+              "c:possibly_false@10499 c:false@10501")
+        << clock;
+  }
 }
 
 TEST(LogDurations, TheyAreReadAsProgramsPrintThem) {
