@@ -24,6 +24,7 @@ class RuleParser final : public LogParser {
     for (HostId host = 0; host < log_.hosts.size(); ++host) has_pool_ |= log_.hosts[host].clock.pool;
     counts.matched.resize(config.rules.size());
     for (const LogRule& rule : config.rules) rules_.emplace_back(rule, options.time_zone, log_);
+    for (const NamedFields::Field& field : log_.fields.all()) unseen_fields_.push_back(&field);
   }
 
   bool parse(std::string_view line, TraceLine& out) override {
@@ -183,6 +184,10 @@ class RuleParser final : public LogParser {
   }
 
   void count_line() {
+    std::erase_if(unseen_fields_, [&](const NamedFields::Field* field) {
+      if (field->is_given) log_.counts.fields_seen.insert(field->name);
+      return field->is_given;
+    });
     if (lines_.empty() && trimmed(message_.text).empty()) return;
     const bool has_event =
         !lines_.empty() && !(lines_.front().action.empty() && lines_.back().action.empty());
@@ -206,6 +211,7 @@ class RuleParser final : public LogParser {
   ContainerLines containers_;
   CsvFields csv_{log_.fields};
   FieldReader field_reader_{log_.fields};
+  std::vector<const NamedFields::Field*> unseen_fields_;
   bool has_pool_ = false;
   bool events_have_own_time_ = false;
 

@@ -1,6 +1,8 @@
 // What rules made of all the logs that one command has read.
 #pragma once
 
+#include <set>
+
 #include "trace/line_hosts.h"
 
 namespace skewmon::internal {
@@ -20,6 +22,7 @@ struct RuleCounts {
   std::optional<Instant> last_stamp;  // by any rule in any file; it tells the year of a line that has none
   std::map<std::string, Log> logs;    // by path
   std::map<std::string, Oddity> oddities;  // by the warning, which must not depend on the line
+  std::set<std::string> fields_seen;       // of those that rules name
   FullNames full_names;
 
   // Counts a line towards a warning. `example` may be empty, for a warning about no line.

@@ -73,6 +73,8 @@ TEST(LogFields, WhatIsPassedOverOrLackingDrawsAWarning) {
   EXPECT_THAT(read.warnings, HasSubstr(R"(lines with no "req.id")"));
   EXPECT_THAT(read.warnings, HasSubstr(R"((1 line, such as "Done"))"));
   EXPECT_THAT(read.warnings, HasSubstr("in.log: JSON that is broken"));
+  EXPECT_THAT(ReadLog(kByFields + "where = { levle = 'info' }", "ts=1 level=info msg=start").warnings,
+              HasSubstr(R"(needs the field "levle")"));
   EXPECT_THAT(ReadLog(kByFields, "nothing\nat all", "app.log.1").warnings,
               HasSubstr("app.log.1: no rule found an event in its 2 lines"));
 }
