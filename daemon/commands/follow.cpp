@@ -51,7 +51,10 @@ FollowRules rules_for(const EmitArguments& arguments) {
 std::vector<std::string> names_to_follow(const std::vector<std::string>& given, bool is_replay) {
   std::vector<std::string> names;
   for (const std::string& name : given) {
-    const std::string lasting = is_standard_input(name) ? "-" : lasting_name(name).native();
+    // Resolved, the name of a shell's pipe would differ from run to run.
+    const std::string lasting = is_standard_input(name)                         ? "-"
+                                : name.starts_with("/dev/fd/") && is_pipe(name) ? name
+                                                                                : lasting_name(name).native();
     if (std::ranges::count(names, lasting) == 0) names.push_back(lasting);
   }
   const std::set<std::string, std::less<>> all(names.begin(), names.end());
@@ -89,7 +92,7 @@ Duration take_turn(Follower& follower, FollowRules& rules) {
   const Duration rest = follower.supply->take_turn(now);
   if (!follower.supply->has_ended())
     return std::min(rest, follower.outlet->flush(follower.supply->complete_at()));
-  follower.outlet->drain(follower.supply->complete_at(), true);
+  follower.outlet->end(follower.supply->complete_at());
   return {};
 }
 
@@ -115,7 +118,7 @@ void follow_until_stopped(std::list<Follower>& followers, FollowRules& rules, co
   }
   for (Follower* const follower : active) {
     follower->supply->stop();
-    follower->outlet->drain(follower->supply->complete_at(), false);
+    follower->outlet->leave(follower->supply->complete_at());
   }
 }
 

@@ -14,6 +14,7 @@ constexpr Duration kBetweenPushes = 10 * kMillisecond;
 // Reading goes on while the daemon is slow, up to here, so that a truncation finds less unread.
 constexpr size_t kMostUnansweredEvents = 16'384;
 constexpr size_t kMostUnansweredPushes = 64;
+constexpr Duration kLongestFarewell = 500 * kMillisecond;
 constexpr size_t kLongestSourceName = 256;  // bytes
 
 // The end of a long path says the most.
@@ -36,7 +37,7 @@ FollowOutlet::FollowOutlet(const std::string& shown, std::string session, const 
       alarm_(alarm),
       feeder_(directory_, rules.daemon, {}, arguments.json) {
   source_.set_name(source_name(shown));
-  drain(std::nullopt, false);
+  send_and_wait();
 }
 
 std::unique_ptr<LineSink> FollowOutlet::sink_for(const std::filesystem::path& log) {
@@ -93,7 +94,7 @@ void FollowOutlet::send(bool more) {
 
 Duration FollowOutlet::flush(std::optional<Duration> complete_at) {
   const bool is_first_claim = complete_at && !source_.has_complete_monotonic_ns();
-  if (complete_at) source_.set_complete_monotonic_ns(complete_at->ns);
+  vouch_for(complete_at);
   const Duration pulse =
       std::clamp(Duration{rules_.lateness().ns / 10}, 50 * kMillisecond, 500 * kMillisecond);
   const Duration since = steady_now() - sent_at_;
@@ -105,13 +106,31 @@ Duration FollowOutlet::flush(std::optional<Duration> complete_at) {
   return std::max(sent_at_ + pulse - steady_now(), kBetweenPushes);
 }
 
-void FollowOutlet::drain(std::optional<Duration> complete_at, bool ends) {
-  if (has_news()) send(false);
-  while (!feeder_.is_idle()) feeder_.wait_impatiently();
+void FollowOutlet::vouch_for(std::optional<Duration> complete_at) {
   if (complete_at) source_.set_complete_monotonic_ns(complete_at->ns);
-  source_.set_ends(ends);
+}
+
+void FollowOutlet::send_and_wait() {
   send(false);
   while (!feeder_.is_idle()) feeder_.wait_impatiently();
+}
+
+void FollowOutlet::end(std::optional<Duration> complete_at) {
+  vouch_for(complete_at);
+  // An earlier push that is sent again would make the source known anew.
+  send_and_wait();
+  source_.set_ends(true);
+  send_and_wait();
+}
+
+void FollowOutlet::leave(std::optional<Duration> complete_at) {
+  vouch_for(complete_at);
+  if (has_news()) send(false);
+  while (feeder_.unanswered_events() > 0) feeder_.wait_impatiently();
+  // The next follower can work out the rest again, so a daemon that has stopped too is no error.
+  for (const Duration deadline = steady_now() + kLongestFarewell;
+       !feeder_.is_idle() && steady_now() < deadline;)
+    feeder_.wait(deadline - steady_now());
 }
 
 }  // namespace skewmon::internal

@@ -28,8 +28,9 @@ class FollowOutlet : public Outlet {
   void take_answers() { feeder_.wait({}); }
   // Sends what is due: the lines taken, or else a pulse. Returns how long the next call may wait.
   Duration flush(std::optional<Duration> complete_at);
-  // Sends the rest and waits for the answers. `ends` says that the source has no more.
-  void drain(std::optional<Duration> complete_at, bool ends);
+  // These send the rest, and wait for the answers. After the first, the daemon expects no more of the source.
+  void end(std::optional<Duration> complete_at);
+  void leave(std::optional<Duration> complete_at);
   // Prints the totals with --json, and returns the exit code.
   [[nodiscard]] int finish() const { return feeder_.finish(); }
 
@@ -37,6 +38,8 @@ class FollowOutlet : public Outlet {
   [[nodiscard]] std::string session_for(size_t slot) const;
   [[nodiscard]] bool has_news() const { return feeder_.has_news() || !bookmark_.empty(); }
   void send(bool more);
+  void send_and_wait();
+  void vouch_for(std::optional<Duration> complete_at);
 
   std::string directory_;
   std::string session_;

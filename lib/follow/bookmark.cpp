@@ -23,11 +23,15 @@ std::string to_bookmark(const Place& place, Instant read_through) {
                                 place.read.hash, place.held_lines, place.unfinished, place.taken_early}) {
     out.natural(number);
   }
+  out.integer(place.landmark.offset);
+  out.natural(place.landmark.check);
   out.integer(place.size);
   out.integer(place.written.ns);
   for (const Instant date : {place.pace.since, place.pace.until, read_through})
     out.near(date.ns, place.written.ns);
-  for (const bool flag : {place.has_events, place.is_cut, place.is_finished, place.is_gone}) out.flag(flag);
+  for (const bool flag :
+       {place.has_events, place.starts_mid_line, place.is_cut, place.is_finished, place.is_gone})
+    out.flag(flag);
   out.natural(place.read.rungs.size());
   for (const uint32_t rung : place.read.rungs) out.natural(rung);
   out.flush();
@@ -47,11 +51,14 @@ std::optional<std::pair<Place, Instant>> place_in(std::string_view bookmark) {
                            &place.unfinished, &place.taken_early}) {
     *number = in.natural();
   }
+  place.landmark = {in.integer(), static_cast<uint32_t>(in.natural())};
   place.size = in.integer();
   place.written.ns = in.integer();
   for (Instant* date : {&place.pace.since, &place.pace.until, &read_through})
     date->ns = in.near(place.written.ns);
-  for (bool* flag : {&place.has_events, &place.is_cut, &place.is_finished, &place.is_gone}) *flag = in.flag();
+  for (bool* flag :
+       {&place.has_events, &place.starts_mid_line, &place.is_cut, &place.is_finished, &place.is_gone})
+    *flag = in.flag();
   place.read.rungs.resize(in.count());
   for (uint32_t& rung : place.read.rungs) rung = static_cast<uint32_t>(in.natural());
   place.folder = in.text();

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "follow/fingerprint.h"
-#include "follow/log_file.h"
+#include "follow/open_file.h"
 #include "follow/pace.h"
 
 namespace skewmon::internal {
@@ -19,10 +19,12 @@ struct Place {
   off_t size = kNotAtEnd;  // of the file, if all of it was read
   Instant written;
   Fingerprint read;
+  Landmark landmark;         // at the end of those lines
   uint64_t held_lines = 0;   // the last ones read, which are the start of a message
   uint64_t unfinished = 0;   // bytes after the last line, which are still to be passed on
   uint64_t taken_early = 0;  // bytes of the next line, which were passed on as an event
-  bool has_events = false;
+  bool has_events = false;   // in lines that are wholly its own
+  bool starts_mid_line = false;
   bool is_cut = false;       // the log was truncated, and the file is its copy
   bool is_finished = false;  // rotated and read, and its writer has moved on
   bool is_gone = false;      // it is remembered only to know its copies

@@ -14,6 +14,12 @@ constexpr Duration kAwayAfter = kSecond;
 // How stale the journal's summary may get, which is how much too early a gap may begin after a crash.
 constexpr Duration kBetweenSummaries = kMinute;
 
+// A log that was empty may have been filled, copied and truncated since. So it waits for an audit, which puts
+// the copy first.
+bool is_beginning(const Generation& generation) {
+  return generation.place().read.lines == 0 && generation.is_current() && generation.has_unread();
+}
+
 }  // namespace
 
 void check_can_be_followed(const std::filesystem::path& name) {
@@ -27,6 +33,7 @@ void check_can_be_followed(const std::filesystem::path& name) {
 
 FollowedLog::FollowedLog(const std::filesystem::path& name, Settings settings, Outlet& outlet, Now now)
     : lateness_(settings.lateness),
+      started_at_(now.steady),
       outlet_(outlet),
       neighbourhood_(name, std::move(settings.filter)),
       generations_(outlet, name, now.wall - lateness_ - kFileClockLag),
@@ -49,24 +56,24 @@ void FollowedLog::resume_from_old_release() {
   const std::filesystem::path& log = neighbourhood_.name();
   if (const std::optional<Place> place = bookmark->find_in(neighbourhood_.files_around())) {
     // The place is saved before the summary takes the old bookmark's slot.
-    Generation& generation = generations_.add(*place, log);
-    generations_.make_latest(generation);
-    generation.save(bookmark->written);
+    generations_.add(*place, log).save(bookmark->written);
   } else {
     outlet_.admit_loss(bookmark->written, printable(log.native()) + " was rotated before all of it was read");
   }
 }
 
 Duration FollowedLog::take_turn(Now now) {
-  if (now.steady >= audit_due_) audit(now);
+  const bool has_begun = outlet_.has_room() && std::ranges::any_of(generations_, is_beginning);
+  if (now.steady >= audit_due_ || has_begun) audit(now);
   if (generations_.has_new_slots()) generations_.save_summary();
-  const bool more = read(now);
+  const Backlog backlog = read(now);
   const bool is_stranded = std::ranges::any_of(generations_, [](const Generation& generation) {
     return generation.file() != nullptr && generation.file()->is_stranded();
   });
-  if (is_stranded) audit_due_ = std::min(audit_due_, now.steady + kAuditAgainAfter);
-  if (!more && !is_stranded && audited_ && audited_->steady > complete_at()) note_complete(*audited_);
-  return more && outlet_.has_room() ? Duration{} : audit_due_ - now.steady;
+  if (is_stranded && outlet_.has_room()) audit_due_ = std::min(audit_due_, now.steady + kAuditAgainAfter);
+  if (backlog == Backlog::kNone && !is_stranded && audited_ && audited_->steady > complete_at())
+    note_complete(*audited_);
+  return backlog == Backlog::kReady ? Duration{} : audit_due_ - now.steady;
 }
 
 std::optional<Duration> FollowedLog::complete_at() const {
@@ -80,21 +87,28 @@ void FollowedLog::audit(Now now) {
   // A generation that turns up in a new folder may not be alone there.
   const bool is_settled = tracker_.track(survey) && std::ranges::includes(folders, generations_.folders()) &&
                           newcomers_.admit(survey);
+  generations_.put_unread_logs_last();
   rest_ = std::min(static_cast<int64_t>(neighbourhood_.effort()) * kRestPerFile,
                    lateness_ == Duration{} ? kSecond : Duration{lateness_.ns / 4});
   rest_ = std::max(rest_, kBetweenAudits);
-  audit_due_ = now.steady + (is_settled ? rest_ : kAuditAgainAfter);
+  const Duration unsettled_for = now.steady - (audited_ ? audited_->steady + rest_ : started_at_);
+  audit_due_ =
+      now.steady + (is_settled ? rest_ : std::clamp(Duration{unsettled_for.ns / 8}, kAuditAgainAfter, rest_));
   if (is_settled) audited_ = now;
 }
 
-// Returns true when more waits.
-bool FollowedLog::read(Now now) {
+FollowedLog::Backlog FollowedLog::read(Now now) {
   const Duration patience = std::min(Duration{lateness_.ns / 2}, kSecond);
   // By log: the generations that a truncation has left with the start of a line.
   std::map<uint32_t, std::vector<Generation*>> cut;
-  bool more = false;
+  const bool is_audited = audited_ && audited_->steady == now.steady;
+  Backlog backlog = Backlog::kNone;
   for (Generation& generation : generations_) {
-    if (!outlet_.has_room()) return true;
+    if (!outlet_.has_room()) return Backlog::kHeld;
+    if (!is_audited && !newcomers_.waits_for(generation) && is_beginning(generation)) {
+      backlog = std::max(backlog, Backlog::kHeld);
+      continue;
+    }
     const Place& place = generation.place();
     const auto earlier = cut.find(place.log);
     std::string carried;
@@ -103,15 +117,15 @@ bool FollowedLog::read(Now now) {
     }
     const bool has_more = generation.read({now, generations_.read_through(), patience, carried});
     // Later generations wait for a rotated one, so that lines keep their order.
-    if (has_more && !generation.is_current()) return true;
-    more |= has_more;
+    if (has_more && !generation.is_current()) return Backlog::kReady;
+    if (has_more) backlog = Backlog::kReady;
     if (earlier != cut.end() && place.read.lines > 0) {
       for (Generation* const one : earlier->second) one->drop_unfinished();
       cut.erase(earlier);
     }
     if (place.is_cut && place.unfinished > 0) cut[place.log].push_back(&generation);
   }
-  return more;
+  return backlog;
 }
 
 void FollowedLog::note_complete(Now audited) {

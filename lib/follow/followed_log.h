@@ -28,14 +28,17 @@ class FollowedLog : public LineSupply {
   void stop() override { generations_.save_summary(); }
 
  private:
+  enum class Backlog : uint8_t { kNone, kHeld, kReady };
+
   static constexpr Duration kAtOnce{INT64_MIN};
 
   void resume_from_old_release();
   void audit(Now now);
-  bool read(Now now);
+  Backlog read(Now now);
   void note_complete(Now audited);
 
   Duration lateness_;
+  Duration started_at_;  // steady
   Outlet& outlet_;
   Neighbourhood neighbourhood_;
   Generations generations_;

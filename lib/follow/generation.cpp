@@ -55,6 +55,7 @@ void Generation::reorder(uint64_t order) {
 
 void Generation::point_at(const LogFile& file) {
   place_.file = file.id;
+  place_.written = file.written;
   place_.size = Place::kNotAtEnd;
   is_saved_ = false;
   locate(file.path, place_.is_cut ? Standing::kSuperseded : standing_);
@@ -82,7 +83,6 @@ void Generation::end_in(const LogFile& copy) {
   close();
   point_at(copy);
   place_.size = copy.size;
-  place_.written = copy.written;
 }
 
 void Generation::drop_unfinished() {
@@ -95,7 +95,8 @@ void Generation::close() {
   sink_.reset();
 }
 
-void Generation::abandon() {
+void Generation::abandon(bool was_truncated) {
+  place_.is_cut |= was_truncated;
   close();
   drop_unfinished();
   place_.is_gone = true;
@@ -107,7 +108,8 @@ bool Generation::read(const Turn& turn) {
   if (file_) {
     const LogFile before = file_->status();
     try {
-      more = !has_read_all_of(before) && read_lines(turn);
+      if (!has_read_all_of(before)) note_growth(before, turn.now);
+      more = place_.size == Place::kNotAtEnd && read_lines(turn);
       if (!more && !file_->is_stranded()) reach_end(before, turn);
     } catch (const InputError& error) {
       // An archive may still be being written. The audit opens it again once it has changed.
@@ -115,7 +117,6 @@ bool Generation::read(const Turn& turn) {
         outlet_.admit_loss(turn.read_through, error.what());
       close();
       place_.size = before.size;
-      place_.written = before.written;
     }
   }
   if (place_.size != Place::kNotAtEnd && !is_current() && !place_.is_gone) wind_up(turn);
@@ -123,10 +124,14 @@ bool Generation::read(const Turn& turn) {
   return more;
 }
 
-bool Generation::read_lines(const Turn& turn) {
+void Generation::note_growth(const LogFile& file, Now now) {
   place_.size = Place::kNotAtEnd;
+  place_.written = file.written;
   is_saved_ = false;
-  grew_at_ = turn.now.steady;
+  grew_at_ = now.steady;
+}
+
+bool Generation::read_lines(const Turn& turn) {
   outlet_.select(slot_);
   for (size_t count = 0; count < kLinesPerTurn; ++count) {
     if (count > 0 && outlet_.is_time_to_mark()) return true;
@@ -139,25 +144,29 @@ bool Generation::read_lines(const Turn& turn) {
 
 void Generation::take(const OpenFile::Line& line, std::string_view carried) {
   place_.read.add(line.text);
+  place_.landmark = {};
   place_.unfinished = 0;
   source_.line = place_.read.lines;
   if (const uint64_t taken = std::exchange(place_.taken_early, 0); taken > 0) {
     if (taken == line.text.size()) return;
-    return outlet_.admit_loss(place_.written,
+    return outlet_.admit_loss(std::min(place_.pace.since, place_.written),
                               source_.locate("the line went on after its start was taken for all of it"));
   }
   if (line.is_too_long) return sink_->refuse_long_line(source_);
-  pass_on(carried.empty() ? line.text : PaddedLine(carried, line.text).text(), place_.read.lines);
+  if (carried.empty()) {
+    place_.has_events |= pass_on(line.text, place_.read.lines);
+  } else {
+    place_.starts_mid_line = true;
+    pass_on(PaddedLine(carried, line.text).text(), place_.read.lines);
+  }
   place_.held_lines = sink_->is_mid_message() ? place_.held_lines + 1 : 0;
 }
 
 bool Generation::pass_on(std::string_view line, uint64_t number) {
   source_.line = number;
   const std::optional<Instant> stamp = sink_->take(line, source_);
-  if (!stamp) return false;
-  place_.has_events = true;
-  place_.pace.note_write(*stamp);
-  return true;
+  if (stamp) place_.pace.note_write(*stamp);
+  return stamp.has_value();
 }
 
 void Generation::reach_end(const LogFile& before, const Turn& turn) {
@@ -166,10 +175,11 @@ void Generation::reach_end(const LogFile& before, const Turn& turn) {
   sink_->note_end();
   unfinished_ = place_.taken_early > 0 ? std::string_view() : file_->unfinished();
   if (unfinished_.size() < place_.unfinished)
-    outlet_.admit_loss(place_.written, source_.file + " lacks a part of its last line");
+    outlet_.admit_loss(std::min(place_.written, turn.read_through),
+                       source_.file + " lacks a part of its last line");
   place_.unfinished = unfinished_.size();
+  place_.landmark = file_->landmark();
   place_.size = before.size;
-  place_.written = before.written;
   if (!place_.is_cut) place_.pace.note_write(before.written);
 }
 

@@ -57,13 +57,15 @@ class Generation {
   // Its unfinished line has been passed on with the next generation's first.
   void drop_unfinished();
   void close();
-  void abandon();
+  // No file holds it any more.
+  void abandon(bool was_truncated);
 
   // Passes on what is new, and its place. Returns true when more waits.
   bool read(const Turn& turn);
   void save(Instant read_through);
 
  private:
+  void note_growth(const LogFile& file, Now now);
   bool read_lines(const Turn& turn);
   void take(const OpenFile::Line& line, std::string_view carried);
   bool pass_on(std::string_view line, uint64_t number);

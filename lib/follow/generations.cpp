@@ -1,10 +1,14 @@
 #include "follow/generations.h"
 
+#include <map>
+
 namespace skewmon::internal {
 namespace {
 
 // A compressed copy may turn up a while after its original has gone.
 constexpr ptrdiff_t kRememberedWhenGone = 16;
+
+bool is_older(const Generation& a, const Generation& b) { return a.place().order < b.place().order; }
 
 }  // namespace
 
@@ -28,7 +32,7 @@ Generations::Generations(Outlet& outlet, const std::filesystem::path& log, Insta
       break;
     }
   }
-  all_.sort([](const Generation& a, const Generation& b) { return a.place().order < b.place().order; });
+  all_.sort(is_older);
   read_through_ = stored.value_or(read_through);
 }
 
@@ -60,16 +64,23 @@ Generation* Generations::latest_of(const std::filesystem::path& log) {
 }
 
 Generation& Generations::add(Place place, const std::filesystem::path& log) {
-  place.order = ++last_order_;
   place.log = tag_of(log);
   const size_t slot = free_slot();
-  return all_.emplace_back(outlet_, slot, std::move(place), log);
+  Generation& generation = all_.emplace_back(outlet_, slot, std::move(place), log);
+  generation.reorder(++last_order_);
+  return generation;
 }
 
-void Generations::make_latest(Generation& generation) {
-  generation.reorder(++last_order_);
-  all_.splice(all_.end(), all_,
-              std::ranges::find_if(all_, [&](const Generation& one) { return &one == &generation; }));
+void Generations::put_unread_logs_last() {
+  std::map<uint32_t, uint64_t> latest;
+  for (const Generation& generation : all_) latest[generation.place().log] = generation.place().order;
+  const uint64_t before = last_order_;
+  for (Generation& generation : all_) {
+    const Place& place = generation.place();
+    if (generation.is_current() && place.read.lines == 0 && place.order < latest[place.log])
+      generation.reorder(++last_order_);
+  }
+  if (last_order_ != before) all_.sort(is_older);
 }
 
 size_t Generations::free_slot() {

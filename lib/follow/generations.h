@@ -24,7 +24,8 @@ class Generations {
   Generation* latest_of(const std::filesystem::path& log);
 
   Generation& add(Place place, const std::filesystem::path& log);
-  void make_latest(Generation& generation);
+  // Copies of a log may turn up before anything of it was read. They hold its earlier lines.
+  void put_unread_logs_last();
 
   [[nodiscard]] Instant read_through() const { return read_through_; }
   void set_read_through(Instant date) { read_through_ = date; }

@@ -1,6 +1,12 @@
 #include "follow/kinship.h"
 
 namespace skewmon::internal {
+namespace {
+
+// The bytes at a landmark alone might be the same in another generation.
+constexpr uint64_t kLinesBeforeSkipping = 64;
+
+}  // namespace
 
 Kinship kinship_of(const LogFile& file, const Place& place, uint64_t enough) {
   using Kind = Kinship::Kind;
@@ -8,6 +14,8 @@ Kinship kinship_of(const LogFile& file, const Place& place, uint64_t enough) {
   if (!cursor.file) return {Kind::kMoved, {}};
   Fingerprint read;
   while (read.lines < place.read.lines) {
+    if (read.lines == kLinesBeforeSkipping && place.held_lines == 0 && cursor.file->skip_to(place.landmark))
+      return {Kind::kContinues, std::move(cursor)};
     if (read.lines == enough) return {Kind::kShorter, {}};
     const std::optional<OpenFile::Line> line = cursor.file->next();
     if (!line) {
@@ -27,11 +35,11 @@ Kinship kinship_of(const LogFile& file, const Place& place, uint64_t enough) {
   return {Kind::kContinues, std::move(cursor)};
 }
 
-Fingerprint opening_of(const LogFile& file) {
+Fingerprint opening_of(const OpenFile& file) {
   Fingerprint opening;
-  const std::unique_ptr<OpenFile> opened = OpenFile::open(file);
-  while (opened && opening.lines < Fingerprint::kFirstLines) {
-    const std::optional<OpenFile::Line> line = opened->next();
+  OpenFile again(FileDescriptor(dup(file.descriptor().get())), file.status());
+  while (opening.lines < Fingerprint::kFirstLines) {
+    const std::optional<OpenFile::Line> line = again.next();
     if (!line) break;
     opening.add(line->text);
   }

@@ -29,7 +29,7 @@ struct Kinship {
 
 // A file that agrees for `enough` lines counts as shorter, and is read no further.
 Kinship kinship_of(const LogFile& file, const Place& place, uint64_t enough = UINT64_MAX);
-// Of its first few lines.
-Fingerprint opening_of(const LogFile& file);
+// Of its first few lines, wherever it is being read.
+Fingerprint opening_of(const OpenFile& file);
 
 }  // namespace skewmon::internal

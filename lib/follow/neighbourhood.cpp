@@ -126,33 +126,33 @@ std::set<Path> Neighbourhood::expand() {
   return found;
 }
 
+std::set<Path> Neighbourhood::matching_logs() {
+  const std::set<Path> matched = expand();
+  std::set<Path> logs = matched;
+  // A log may have no file at the moment, and still have rotations. But "app-1" need not be one of "app".
+  for (const auto& [folder, listing] : listings_) {
+    for (const std::string& name : listing.names) {
+      const std::vector<std::string_view> origins = logs_rotated_to(name);
+      if (origins.empty()) continue;
+      const Path log = folder / origins.back();
+      if (matches(name_, log) && (log.has_extension() || !matched.contains(folder / name))) logs.insert(log);
+    }
+  }
+  const std::set<Path> named = logs;
+  std::erase_if(logs, [&](const Path& path) {
+    return is_packed_name(path.native()) ||
+           std::ranges::any_of(logs_rotated_to(path.native()),
+                               [&](std::string_view log) { return named.contains(log); });
+  });
+  if (filter_) filter_(logs);
+  return logs;
+}
+
 void Neighbourhood::name_files() {
   listings_.clear();
   homes_.clear();
   names_.clear();
-  std::set<Path> logs{name_};
-  if (is_glob_) {
-    const std::set<Path> matched = expand();
-    logs = matched;
-    std::erase_if(logs, [&](const Path& path) {
-      const std::vector<std::string_view> origins = logs_rotated_to(path.native());
-      return is_packed_name(path.native()) ||
-             std::ranges::any_of(origins, [&](std::string_view log) { return matched.contains(log); });
-    });
-    // A log may have no file at the moment, and still have rotations.
-    if (!has_wildcards(name_.parent_path())) homes_.insert(name_.parent_path());
-    for (const auto& [folder, listing] : listings_) {
-      for (const std::string& name : listing.names) {
-        for (const std::string_view log : logs_rotated_to(name)) {
-          if (!logs.contains(folder / name) && matches(name_, folder / log) &&
-              !matched.contains(folder / log) && logs_rotated_to(log).empty()) {
-            logs.insert(folder / log);
-          }
-        }
-      }
-    }
-    if (filter_) filter_(logs);
-  }
+  const std::set<Path> logs = is_glob_ ? matching_logs() : std::set{name_};
   for (const Path& log : logs) {
     list(log.parent_path());
     const std::optional<LogFile> file = LogFile::at(log);

@@ -54,6 +54,7 @@ class Neighbourhood {
   [[nodiscard]] bool has_changed() const;
   const std::vector<std::string>& list(const std::filesystem::path& folder);
   std::set<std::filesystem::path> expand();
+  std::set<std::filesystem::path> matching_logs();
   void name_files();
   void name_rotations(const std::set<std::filesystem::path>& logs);
 

@@ -11,9 +11,34 @@ constexpr Duration kUnreadableForGood = 300 * kMillisecond;
 // An archive that agrees this far with a file that was read to its end is a copy of it.
 constexpr uint64_t kEnoughOfAnArchive = 4096;
 
+// Some file systems date files to the second, so names must break ties.
+bool comes_before(const Sighting& a, const Sighting& b) {
+  const auto rank = [](const Sighting& one) {
+    return std::tuple(one.is_log(), one.file.written, -rotation_count(one.file.path.native()),
+                      one.file.path.native());
+  };
+  return rank(a) < rank(b);
+}
+
+// Whether the file is a copy of the generation's, or of its start. Empty where their bytes cannot be
+// compared.
+std::optional<bool> has_same_bytes(const OpenFile& file, const Generation& generation) {
+  std::unique_ptr<OpenFile> reopened;
+  const std::optional<LogFile> closed =
+      generation.file() == nullptr ? LogFile::at(generation.path()) : std::nullopt;
+  if (closed && generation.has_read_all_of(*closed) && !is_packed_name(closed->path.native()))
+    reopened = OpenFile::open(*closed);
+  const OpenFile* const original = reopened ? reopened.get() : generation.file();
+  if (original == nullptr || original->is_packed() || file.is_packed()) return std::nullopt;
+  if (original->begins_with(file)) return true;
+  return original->is_intact() ? std::optional(false) : std::nullopt;
+}
+
 }  // namespace
 
 bool Newcomers::admit(const Survey& survey) {
+  openings_.clear();
+  awaited_ = 0;
   std::vector<Sighting> news;
   std::vector<Sighting> doubtful;
   std::set<FileId> known = generations_.files();
@@ -26,10 +51,7 @@ bool Newcomers::admit(const Survey& survey) {
     if (generation.awaits_audit()) add_named_alike(generation, survey, news, doubtful);
   }
   if (!news.empty() || !doubtful.empty()) last_seen_ = survey.now.wall;
-  std::sort(news.begin(), news.end(), [](const Sighting& a, const Sighting& b) {
-    return std::tuple(a.is_log(), a.file.written, a.file.born, b.file.path) <
-           std::tuple(b.is_log(), b.file.written, b.file.born, a.file.path);
-  });
+  std::sort(news.begin(), news.end(), comes_before);
   for (const Sighting& sighting : news) {
     if (known.insert(sighting.file.id).second && !settle(sighting, survey)) return false;
   }
@@ -111,71 +133,75 @@ bool Newcomers::settle(const Sighting& sighting, const Survey& survey) {
 Newcomers::Ruling Newcomers::judge(const Sighting& sighting, const Survey& survey) {
   std::unique_ptr<OpenFile> opened = OpenFile::open(sighting.file);
   if (!opened) return Ruling::kNotYet;
-  const Fingerprint opening = opening_of(sighting.file);
-  std::optional<Ruling> ruling = is_the_log(sighting) ? std::nullopt : compare_with_open(*opened);
-  if (!ruling) ruling = compare_with_places(sighting, opening, survey);
-  if (ruling) return *ruling;
-  // The comparisons hold only if they all saw this file.
-  const std::optional<LogFile> still = LogFile::at(sighting.file.path);
-  if (!still || still->id != sighting.file.id) return Ruling::kNotYet;
+  const Fingerprint opening = opening_of(*opened);
+  for (Generation* const generation : beginning_alike(opening)) {
+    // The ends of two split lines may well be the same.
+    if (opening.lines == 1 && generation->place().starts_mid_line) continue;
+    if (const std::optional<Ruling> ruling = compare(sighting, *opened, *generation, survey)) return *ruling;
+  }
   take(sighting, {}, {std::move(opened), {}, {}}, survey);
   return Ruling::kTaken;
 }
 
-std::optional<Newcomers::Ruling> Newcomers::compare_with_open(const OpenFile& file) {
-  for (const Generation& generation : generations_) {
-    const OpenFile* const original = generation.file();
-    if (original == nullptr || !original->begins_with(file)) continue;
-    // Until the original has been read that far, it may yet be truncated.
-    return file.status().size <= original->bytes_read() ? Ruling::kCopy : Ruling::kNotYet;
-  }
-  return std::nullopt;
-}
-
-std::optional<Newcomers::Ruling> Newcomers::compare_with_places(const Sighting& sighting,
-                                                                const Fingerprint& opening,
-                                                                const Survey& survey) {
+// Those that were read furthest come first.
+std::vector<Generation*> Newcomers::beginning_alike(const Fingerprint& opening) {
   std::vector<Generation*> alike;
   for (Generation& generation : generations_) {
-    const Place& place = generation.place();
-    if (opening.agrees_with(place.read)) alike.push_back(&generation);
-    // One that has yet to be read is known by its file.
-    if (opening.lines > 0 && place.read.lines == 0 && generation.has_unread()) {
-      const std::optional<LogFile> file = LogFile::at(generation.path());
-      if (!file || file->id != place.file || opening.agrees_with(opening_of(*file))) return Ruling::kNotYet;
+    const Fingerprint* start = &generation.place().read;
+    if (start->lines == 0 && generation.file() != nullptr) {
+      const auto [known, is_new] = openings_.try_emplace(generation.slot());
+      if (is_new) known->second = opening_of(*generation.file());
+      start = &known->second;
     }
+    if (opening.agrees_with(*start)) alike.push_back(&generation);
   }
   std::sort(alike.begin(), alike.end(), [](const Generation* a, const Generation* b) {
     return a->place().read.lines > b->place().read.lines;
   });
-  for (Generation* const generation : alike) {
-    const Place& known = generation->place();
-    const bool is_at_hand = is_packed_name(sighting.file.path.native()) && generation->file() != nullptr;
-    Kinship kinship = kinship_of(sighting.file, known, is_at_hand ? kEnoughOfAnArchive : UINT64_MAX);
-    if (kinship.kind == Kinship::Kind::kMoved) return Ruling::kNotYet;
-    if (kinship.kind == Kinship::Kind::kShorter && !is_the_log(sighting)) return Ruling::kCopy;
-    if (kinship.kind != Kinship::Kind::kContinues) continue;
-    // It has all the lines of another generation. Only those beyond can be new.
-    if (!is_the_log(sighting) && !kinship.cursor.file->next()) return Ruling::kCopy;
-    if (generation->has_unread()) return Ruling::kNotYet;
-    if (!is_the_log(sighting)) kinship = kinship_of(sighting.file, known);
-    if (kinship.kind != Kinship::Kind::kContinues) return Ruling::kNotYet;
-    Place place;
-    place.read = known.read;
-    place.held_lines = known.held_lines;
-    place.taken_early = known.taken_early;
-    place.has_events = known.has_events;
-    // An editor replaces a file with a copy of it.
-    if (known.has_events && generation->file() != nullptr && generation->file()->status().is_deleted)
-      generation->abandon();
-    take(sighting, std::move(place), std::move(kinship.cursor), survey);
-    return Ruling::kTaken;
+  return alike;
+}
+
+// Empty when the file has nothing to do with that generation.
+std::optional<Newcomers::Ruling> Newcomers::compare(const Sighting& sighting, const OpenFile& file,
+                                                    Generation& generation, const Survey& survey) {
+  const Place& known = generation.place();
+  if (known.read.lines == 0) return wait_for(generation);
+  const OpenFile* const original = generation.file();
+  const std::optional<bool> is_copy =
+      is_the_log(sighting) ? std::optional(false) : has_same_bytes(file, generation);
+  // Until the original has been read that far, it may yet be truncated.
+  if (is_copy == true)
+    return original == nullptr || sighting.file.size <= original->bytes_read() ? Ruling::kCopy
+                                                                               : Ruling::kNotYet;
+  Kinship kinship = kinship_of(sighting.file, known,
+                               file.is_packed() && original != nullptr ? kEnoughOfAnArchive : UINT64_MAX);
+  if (kinship.kind == Kinship::Kind::kMoved) return Ruling::kNotYet;
+  if (kinship.kind == Kinship::Kind::kShorter && !is_copy.has_value()) return Ruling::kCopy;
+  if (kinship.kind != Kinship::Kind::kContinues) return std::nullopt;
+  // It has all the lines of that generation. Only those beyond can be new.
+  if (!is_the_log(sighting) && !kinship.cursor.file->has_line()) return Ruling::kCopy;
+  for (const Generation* const other : beginning_alike(known.read)) {
+    if (other->place().read.lines <= known.read.lines && other->has_unread()) return wait_for(*other);
   }
-  return std::nullopt;
+  if (!known.is_distinctive()) return std::nullopt;
+  Place place;
+  place.read = known.read;
+  place.held_lines = known.held_lines;
+  place.taken_early = known.taken_early;
+  place.has_events = known.has_events;
+  // An editor replaces a file with a copy of it.
+  if (known.has_events && original != nullptr && original->status().is_deleted) generation.abandon(false);
+  take(sighting, std::move(place), std::move(kinship.cursor), survey);
+  return Ruling::kTaken;
+}
+
+Newcomers::Ruling Newcomers::wait_for(const Generation& generation) {
+  awaited_ = generation.slot();
+  return Ruling::kNotYet;
 }
 
 void Newcomers::take(const Sighting& sighting, Place place, Cursor cursor, const Survey& survey) {
-  Generation* const previous = generations_.latest_of(sighting.log);
+  const Generation* const previous = generations_.latest_of(sighting.log);
   // A log of which nothing was read looks the same after a truncation. Only its copy shows one.
   const bool precedes_the_log = !sighting.is_log() && previous != nullptr && previous->is_current() &&
                                 previous->place().read.lines == 0;
@@ -187,7 +213,6 @@ void Newcomers::take(const Sighting& sighting, Place place, Cursor cursor, const
   generation.locate(sighting.file.path,
                     sighting.is_log() ? Generation::Standing::kCurrent : Generation::Standing::kRotated);
   generation.attach(std::move(cursor), survey.now);
-  if (precedes_the_log) generations_.make_latest(*previous);
 }
 
 }  // namespace skewmon::internal

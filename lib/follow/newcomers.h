@@ -18,6 +18,8 @@ class Newcomers {
 
   // False while one of them cannot be judged yet.
   bool admit(const Survey& survey);
+  // Whether that is because this generation has yet to be read.
+  [[nodiscard]] bool waits_for(const Generation& generation) const { return awaited_ == generation.slot(); }
   // When there last was one.
   [[nodiscard]] Instant last_seen() const { return last_seen_; }
 
@@ -29,9 +31,10 @@ class Newcomers {
                        std::vector<Sighting>& doubtful);
   bool settle(const Sighting& sighting, const Survey& survey);
   Ruling judge(const Sighting& sighting, const Survey& survey);
-  std::optional<Ruling> compare_with_open(const OpenFile& file);
-  std::optional<Ruling> compare_with_places(const Sighting& sighting, const Fingerprint& opening,
-                                            const Survey& survey);
+  std::vector<Generation*> beginning_alike(const Fingerprint& opening);
+  std::optional<Ruling> compare(const Sighting& sighting, const OpenFile& file, Generation& generation,
+                                const Survey& survey);
+  Ruling wait_for(const Generation& generation);
   void take(const Sighting& sighting, Place place, Cursor cursor, const Survey& survey);
   [[nodiscard]] bool is_the_log(const Sighting& sighting) const {
     return sighting.is_log() && !neighbourhood_.is_glob();
@@ -43,6 +46,8 @@ class Newcomers {
   Instant history_ends_;
   std::map<FileId, LogFile> judged_;          // as they were then
   std::map<FileId, Duration> unreadable_at_;  // steady
+  std::map<size_t, Fingerprint> openings_;    // by slot, of generations yet to be read; for one survey
+  size_t awaited_ = 0;                        // a slot
   Instant last_seen_;
 };
 

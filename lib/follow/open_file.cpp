@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "base/hash.h"
 #include "base/limits.h"
 #include "base/text.h"
 #include "follow/rotation_names.h"
@@ -20,6 +21,8 @@ constexpr std::string_view kUtf8Mark = "\xEF\xBB\xBF";
 std::string_view without_leading_zeros(std::string_view text) {
   return text.substr(std::min(text.find_first_not_of('\0'), text.size()));
 }
+
+uint32_t check_of(std::string_view bytes) { return static_cast<uint32_t>(stable_hash(bytes) >> 16U); }
 
 bool is_ascii_text(unsigned char byte) { return byte > 0 && byte < 0x80; }
 
@@ -50,8 +53,8 @@ OpenFile::OpenFile(FileDescriptor descriptor, LogFile file)
 std::optional<OpenFile::Line> OpenFile::next() {
   const size_t before = lines_.line_number();
   try {
-    const std::optional<std::string_view> text =
-        is_packed_ && !has_whole_line() ? std::nullopt : lines_.next();
+    // The end of an archive need not be that of a line, which may go on in the next file.
+    const std::optional<std::string_view> text = is_packed_ && !has_line() ? std::nullopt : lines_.next();
     if (!text) return std::nullopt;
     return Line{without_leading_zeros(*text)};
   } catch (const InputError&) {
@@ -60,8 +63,7 @@ std::optional<OpenFile::Line> OpenFile::next() {
   }
 }
 
-// The end of an archive need not be that of a line, which may go on in the next file.
-bool OpenFile::has_whole_line() {
+bool OpenFile::has_line() {
   while (!lines_.has_line()) {
     const size_t buffered = lines_.peek(0).size();
     if (buffered > kLongestLine) return true;
@@ -153,6 +155,23 @@ bool OpenFile::continue_in(OpenFile& copy) {
   descriptor_ = std::move(copy.descriptor_);
   file_ = copy.file_;
   is_stranded_ = false;
+  return true;
+}
+
+Landmark OpenFile::landmark() const {
+  if (tail_.bytes.size() < kSampleBytes || !tail_.bytes.ends_with('\n')) return {};
+  return {offset_, check_of(tail_.bytes)};
+}
+
+bool OpenFile::skip_to(Landmark landmark) {
+  // After a carriage return, LineReader would drop a line feed.
+  if (is_packed_ || landmark.offset <= offset_ || tail_.bytes.ends_with('\r')) return false;
+  const off_t start = landmark.offset - static_cast<off_t>(kSampleBytes);
+  std::string bytes = bytes_at(start, kSampleBytes);
+  if (check_of(bytes) != landmark.check) return false;
+  lines_.skip(lines_.peek(0).size());
+  tail_ = {start, std::move(bytes)};
+  offset_ = landmark.offset;
   return true;
 }
 

@@ -8,6 +8,12 @@
 
 namespace skewmon::internal {
 
+// The end of a line in a file's bytes, which spares a restart the reading of all before it.
+struct Landmark {
+  off_t offset = 0;    // 0 for none
+  uint32_t check = 0;  // of the bytes before it
+};
+
 class OpenFile {
  public:
   struct Line {
@@ -26,8 +32,15 @@ class OpenFile {
 
   // Empty while there is no further line, and once a truncation has taken the rest. Throws InputError.
   std::optional<Line> next();
+  // Whether next() would find one. Throws InputError.
+  bool has_line();
   // What follows the last line, once next() has found no more.
   std::string_view unfinished() { return lines_.peek(0); }
+
+  // Where it is, once next() has found no more. None in an archive, or in the middle of a line.
+  [[nodiscard]] Landmark landmark() const;
+  // Goes on there, if it has the same bytes before that.
+  bool skip_to(Landmark landmark);
 
   // Its state now, under the name that it was opened by.
   [[nodiscard]] LogFile status() const;
@@ -63,7 +76,6 @@ class OpenFile {
   [[nodiscard]] std::string bytes_at(off_t start, size_t size) const;
   [[nodiscard]] bool holds_what_was_read(const OpenFile& file) const;
   void take_samples(std::string_view bytes, off_t at);
-  bool has_whole_line();
 
   FileDescriptor descriptor_;
   LogFile file_;

@@ -61,6 +61,13 @@ bool is_rotation_of(std::string_view name, std::string_view log) {
   return std::ranges::count(logs_rotated_to(name), log) > 0;
 }
 
+int rotation_count(std::string_view name) {
+  name = unpacked_name(name);
+  const std::string_view digits = name.substr(name.rfind('.') + 1);
+  const bool is_count = !digits.empty() && digits.size() <= 4 && std::ranges::all_of(digits, is_decimal);
+  return is_count ? std::stoi(std::string(digits)) : 0;
+}
+
 bool may_be_rotation_of(std::string_view name, std::string_view log) {
   if (name.size() > log.size() && name.starts_with(log)) return is_separator(name[log.size()]);
   const std::string_view stem = stem_of(log);

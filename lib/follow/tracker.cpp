@@ -27,16 +27,17 @@ bool Tracker::track(const Survey& survey) {
   Index index;
   for (const Sighting& sighting : survey.sightings) {
     index.by_file.emplace(sighting.file.id, &sighting);
-    if (sighting.is_log()) index.logs.emplace(tag_of(sighting.log), &sighting);
+    const uint32_t tag = tag_of(sighting.log);
+    index.names.emplace(tag, &sighting.log);
+    if (sighting.is_log()) index.logs.emplace(tag, &sighting);
   }
   bool is_settled = true;
   size_t open = generations_.count_open();
   for (Generation& generation : generations_) {
     if (generation.place().is_gone) continue;
-    if (const auto log = index.logs.find(generation.place().log);
-        log != index.logs.end() && generation.log().native() != log->second->log.native()) {
-      generation.name_log(log->second->log);
-    }
+    const auto name = index.names.find(generation.place().log);
+    if (name != index.names.end() && generation.log().native() != name->second->native())
+      generation.name_log(*name->second);
     if (!track(generation, survey, index)) {
       is_settled = false;
       continue;
@@ -97,7 +98,7 @@ bool Tracker::track(Generation& generation, const Survey& survey, const Index& i
     }
   }
   if (is_needed && (was_truncated || may_have_lost_lines(generation, survey))) admit_loss(generation);
-  generation.abandon();
+  generation.abandon(was_truncated);
   return true;
 }
 

@@ -18,7 +18,8 @@ class Tracker {
   // What a survey saw, for looking up.
   struct Index {
     std::multimap<FileId, const Sighting*> by_file;
-    std::map<uint32_t, const Sighting*> logs;  // by tag
+    std::map<uint32_t, const std::filesystem::path*> names;  // of logs, by tag
+    std::map<uint32_t, const Sighting*> logs;                // by tag
   };
 
   bool track(Generation& generation, const Survey& survey, const Index& index);

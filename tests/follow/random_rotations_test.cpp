@@ -12,9 +12,13 @@ class RandomLog {
     // A writer that does not append, or that stops in the middle of a line, must be the only one.
     is_alone_ = random_.percent(50);
     only_truncates_ = random_.percent(40);
+    compresses_ = random_.percent(50);
     flags_ = is_alone_ && random_.percent(50) ? 0 : O_APPEND;
     for (int count = is_alone_ ? 1 : 3; count > 0; --count)
       writers_.push_back(bench_.writer("app.log", flags_));
+    // It shows that rotation has deleted nothing newer.
+    bench_.append("app.log.999", "from before the first start\n");
+    bench_.backdate("app.log.999", kHour);
     bench_.settle();
   }
 
@@ -51,7 +55,8 @@ class RandomLog {
   void write() {
     const size_t writer = random_.below(writers_.size());
     std::string text = std::exchange(rest_of_line_, {});
-    for (int64_t lines = random_.between(1, 8); lines > 0; --lines) {
+    // An archive is known by its whole lines alone, so it needs one of its own.
+    for (int64_t lines = random_.between(compresses_ ? 2 : 1, 8); lines > 0; --lines) {
       const std::string line = "line " + std::to_string(written_.size());
       written_[line] = wall_now();
       text += (random_.percent(20) ? "# noise\n" : "") + line + "\n";
@@ -101,7 +106,7 @@ class RandomLog {
     const std::string name = rotation(1 + random_.below(3));
     const std::optional<LogFile> file = LogFile::at(bench_.at(name));
     const auto has_it = [&](const FileDescriptor& writer) { return LogFile::of(writer, {})->id == file->id; };
-    if (!file || file->size == 0 || std::ranges::any_of(writers_, has_it)) return;
+    if (!compresses_ || !file || file->size == 0 || std::ranges::any_of(writers_, has_it)) return;
     note("compress " + name);
     bench_.compress(name);
   }
@@ -148,6 +153,7 @@ class RandomLog {
   FollowBench bench_;
   bool is_alone_;
   bool only_truncates_;
+  bool compresses_;
   int flags_;
   std::vector<FileDescriptor> writers_;
   std::string rest_of_line_;

@@ -124,6 +124,20 @@ TEST_F(FollowRenaming, CopiesAreNotRead) {
   EXPECT_EQ(settle(), (Lines{"a", "b", "c", "d"}));
 }
 
+TEST_F(FollowRenaming, ACopyThatIsStillBeingMadeOfAClosedFileIsNotRead) {
+  std::string text;
+  for (int line = 0; line < 100; ++line) text += std::to_string(line) + "\n";
+  append("app.log", text);
+  settle();
+  move("app.log", "app.log.1");
+  append("app.log", "a\n");
+  settle();
+  settle(kHour);
+  append("app.log.bak", text.substr(0, 200));
+  backdate("app.log.bak", Duration{} - kSecond);
+  EXPECT_EQ(settle().size(), 101U);
+}
+
 TEST_F(FollowRenaming, LogsWithOneBannerAreToldApart) {
   std::string banner;
   for (int line = 0; line < 5; ++line) banner += "# banner\n";
@@ -228,6 +242,23 @@ TEST_F(FollowCompression, WhatWasNotReadIsTakenFromTheArchives) {
   EXPECT_EQ(settle(), (Lines{"a", "b", "c", "d"}));
   crash();
   EXPECT_EQ(settle().size(), 4U);
+}
+
+TEST_F(FollowCompression, AnEmptyLogThatIsGoneIsAGapUnlessAnOlderRotationIsStillThere) {
+  for (const bool has_older : {false, true}) {
+    FollowBench bench;
+    bench.append(has_older ? "app.log.2" : "other", "old\n");
+    bench.backdate(has_older ? "app.log.2" : "other", kHour);
+    bench.append("app.log", "");
+    bench.settle();
+    bench.crash();
+    bench.append("app.log", "a\n");
+    bench.move("app.log", "app.log.1");
+    bench.append("app.log", "b\n");
+    bench.compress("app.log.1");
+    EXPECT_EQ(bench.settle(), (Lines{"a", "b"}));
+    EXPECT_EQ(bench.daemon.journal.gaps.size(), has_older ? 0U : 1U);
+  }
 }
 
 TEST_F(FollowCompression, AnArchiveOfWhatWasReadIsNotReadAgainWhateverItsDate) {

@@ -117,6 +117,22 @@ TEST_F(FollowResuming, TheParserGetsTheFirstLineAndTheStartOfAMessage) {
   EXPECT_EQ(daemon.first_lines, Lines{"# header"});
 }
 
+TEST_F(FollowResuming, ALargeLogIsNotReadAgainToFindThePlace) {
+  append("app.log", "# header\n" + noise_lines(20'000));
+  begin();
+  crash();
+  // Reading these bytes would show other lines than before.
+  const FileDescriptor spoiler = writer("app.log", 0);
+  lseek(spoiler.get(), 300'000, SEEK_SET);
+  put(spoiler, "\n\n\n");
+  append("app.log", "b\n");
+  EXPECT_EQ(settle(), (Lines{"a", "b"}));
+  EXPECT_EQ(daemon.first_lines, Lines{"# header"});
+  append("app.log", "c\n");
+  copy_and_truncate("app.log", "app.log.1");
+  EXPECT_EQ(settle(), (Lines{"a", "b", "c"}));
+}
+
 TEST_F(FollowResuming, ALineThatIsTooLongIsRefusedOnce) {
   append("app.log", "a\n" + std::string(2 * kLongestLine, 'x') + "\nb\n");
   settle();
