@@ -87,10 +87,11 @@ bool TimingFront::follow(const Event& event, ClockId own) {
 void TimingFront::release_shielded(const Event& event) {
   const LaneKey lane = event.lane(*property_);
   bool is_shielded = false;
-  for (auto date = held_.dates.rbegin(); date != held_.dates.rend(); ++date) {
-    if (lane_or_host(date->lane, property_->letters()[date->letter]) != lane) continue;
-    if (is_shielded || date->stamp == event.stamp) date->wanted_for = 0;
-    is_shielded |= event.stamp - date->stamp > 2 * event.reading->tie.disorder();
+  for (size_t index = held_.dates.size(); index-- > 0;) {
+    Date& date = held_.dates[index];
+    if (lane_or_host(date.lane, property_->letters()[date.letter]) != lane) continue;
+    if (is_shielded || date.stamp == event.stamp) date.wanted_for = 0;
+    is_shielded |= event.stamp - date.stamp > 2 * event.reading->tie.disorder();
   }
 }
 
