@@ -102,9 +102,7 @@ void FileRecords::hold_rest_backwards(Record& record) {
     held_.emplace_back(record);
   } while (reader_->next(record));
   std::stable_sort(held_.begin(), held_.end(),
-                   [by_stamp = reader_->is_sorted()](const auto& a, const auto& b) {
-                     return by_stamp && a.stamp() != b.stamp() ? a.stamp() < b.stamp() : a.line() > b.line();
-                   });
+                   [](const HeldRecord& a, const HeldRecord& b) { return a.line() > b.line(); });
   settle_repeated_hours(held_, reader_->context().repeated_hours, name_);
   close();
 }

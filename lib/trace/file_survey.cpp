@@ -3,7 +3,6 @@
 #include <absl/container/flat_hash_map.h>
 
 #include <algorithm>
-#include <map>
 
 #include "trace/host_sorter.h"
 
@@ -21,8 +20,7 @@ class Direction {
     Seen& seen = known->second;
     const Instant before = std::exchange(seen.last, stamp);
     const auto has_both = [&](const RepeatedHour& hour) { return hour.holds(before) && hour.holds(stamp); };
-    if (std::any_of(context.repeated_hours.begin(), context.repeated_hours.end(), has_both) && stamp < before)
-      return;
+    if (std::any_of(context.repeated_hours.begin(), context.repeated_hours.end(), has_both)) return;
     const bool is_every_host = host == Record::kEveryHost;
     ups_ += stamp > before ? 1 : 0;
     downs_ += stamp < before ? 1 : 0;
@@ -37,11 +35,9 @@ class Direction {
     return ups_ + downs_ >= kMostSteps || (downs_ == 0 && ups_ >= kFewSteps);
   }
 
-  [[nodiscard]] bool mostly_falls() const { return downs_ >= kFewSteps && downs_ > 4 * ups_; }
-
   // A step or two back may be lines out of order. It only matters where stamps are equal, or sorting fails.
   [[nodiscard]] bool is_newest_first(const Source& file) const {
-    if (downs_ >= kFewSteps) return mostly_falls();
+    if (downs_ >= kFewSteps) return downs_ > 4 * ups_;
     if (downs_ == 0 || ups_ > 0) return false;
     if (is_past_sorting_) return (downs_ > 1 || has_ties_) && deepest_fall_ > kSecond;
     if (!has_ties_) return false;
@@ -82,8 +78,24 @@ bool survey_line(ContextReader& reader, Record& record, Record& last, FileSurvey
   return has_more;
 }
 
-void survey_by_lines(ContextReader& reader, Record& record, Direction& direction, FileSurvey::Depth depth,
-                     FileSurvey& survey) {
+}  // namespace
+
+ContextReader::ContextReader(LineReader lines, const ReadingRules& rules, std::optional<Instant> near,
+                             RuleCounts& counts) {
+  // Finding the format may try some lines.
+  StampContext trial;
+  trial.last = context_.last = near;
+  const StampContext::InUse in_use(trial);
+  reader_.emplace(std::move(lines), *rules.config, rules.options, counts);
+}
+
+FileSurvey survey_file(ContextReader& reader, const ReadingRules& rules, FileSurvey::Depth depth) {
+  FileSurvey survey;
+  survey.near = reader.context().last;
+  Direction direction(rules);
+  Record record;
+  if (!reader.next(record)) return survey;
+  survey.first = survey.last = survey.top = record.stamp;
   bool has_more = true;
   Instant start_of_line;
   Record last;
@@ -99,48 +111,6 @@ void survey_by_lines(ContextReader& reader, Record& record, Direction& direction
   }
   if (survey.is_newest_first) survey.first = start_of_line;
   survey.is_whole = !has_more;
-}
-
-// Sorting has hidden the direction, which still decides between equal stamps.
-void survey_sorted(ContextReader& reader, Record& record, Direction& direction, FileSurvey& survey) {
-  constexpr size_t kMostLines = 4096;
-  std::map<size_t, std::pair<HostId, Instant>> first_lines;
-  do {
-    survey.last = record.stamp;
-    first_lines[record.line] = {record.host, record.stamp};
-    if (first_lines.size() > kMostLines) first_lines.erase(std::prev(first_lines.end()));
-  } while (reader.next(record));
-  for (const auto& [line, end] : first_lines) direction.note(end.first, end.second, reader.context());
-  survey.is_newest_first = direction.mostly_falls();
-  survey.is_whole = true;
-}
-
-}  // namespace
-
-ContextReader::ContextReader(LineReader lines, const ReadingRules& rules, std::optional<Instant> near,
-                             RuleCounts& counts) {
-  // Finding the format may try some lines.
-  StampContext trial;
-  trial.last = context_.last = near;
-  const StampContext::InUse in_use(trial);
-  reader_.emplace(std::move(lines), *rules.config, rules.options, counts);
-  const auto has_duration = [](const LogRule& rule) { return rule.has(Role::kDuration); };
-  is_sorted_ = reader_->format() == TraceFormat::kLog &&
-               std::any_of(rules.config->rules.begin(), rules.config->rules.end(), has_duration);
-}
-
-FileSurvey survey_file(ContextReader& reader, const ReadingRules& rules, FileSurvey::Depth depth) {
-  FileSurvey survey;
-  survey.near = reader.context().last;
-  Direction direction(rules);
-  Record record;
-  if (!reader.next(record)) return survey;
-  survey.first = survey.last = survey.top = record.stamp;
-  if (reader.is_sorted()) {
-    survey_sorted(reader, record, direction, survey);
-  } else {
-    survey_by_lines(reader, record, direction, depth, survey);
-  }
   survey.period = reader.context().period;
   return survey;
 }

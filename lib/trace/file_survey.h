@@ -23,19 +23,15 @@ class ContextReader {
     const StampContext::InUse in_use(context_);
     if (!reader_->next(record)) return false;
     context_.last = record.stamp;
-    if (is_sorted_) record.line = reader_->source_of(record).line;
     return true;
   }
 
   [[nodiscard]] const StampContext& context() const { return context_; }
   [[nodiscard]] const TraceReader& reader() const { return *reader_; }
-  // A log with durations comes by stamp, and not by line.
-  [[nodiscard]] bool is_sorted() const { return is_sorted_; }
 
  private:
   StampContext context_;
   std::optional<TraceReader> reader_;
-  bool is_sorted_ = false;
 };
 
 struct FileSurvey {

@@ -207,7 +207,7 @@ end = "done")"};
       timed.verdicts(
           {{"f", "50 served d in 0s\n40 served c in 25s\n30 done b\n30 start b\n10 done a\n10 start a"}}),
       "c false 1970-01-01T00:00:16.001Z");
-  EXPECT_THAT(timed.told({{"f", "2000000000 served d in 0s\n\n5 done a"}}), HasSubstr("at f:3"));
+  EXPECT_THAT(timed.told({{"f", "2000000000 served d in 1s\n\n5 done a"}}), HasSubstr("at f:3"));
 }
 
 TEST(LinesOutOfOrder, AreSortedWithinTheHostsLateness) {
