@@ -26,6 +26,7 @@ class Examples(ClusterTest):
             ("round-trip", "round-trip.jsonl", 3, [("slow", "inconclusive")]),
             ("terminals", "terminals.csv", 1, [("account-2", "inconclusive"), ("account-3", "false")]),
             ("failover", "failover.txt", 0, [("", "true")]),
+            ("spans", "spans.json", 1, [("0000000c2", "inconclusive"), ("0000000c3", "false")]),
             ("openstack", "openstack.log", 1, [("000000002", "inconclusive"), ("000000003", "false")]),
         ]
         self.assertEqual({path.stem for path in CONFIG.glob("*.toml")}, {example[0] for example in examples})
