@@ -136,7 +136,8 @@ Newcomers::Ruling Newcomers::judge(const Sighting& sighting, const Survey& surve
   const Fingerprint opening = opening_of(*opened);
   for (Generation* const generation : beginning_alike(opening)) {
     // The ends of two split lines may well be the same.
-    if (opening.lines == 1 && generation->place().starts_mid_line) continue;
+    const Place& place = generation->place();
+    if (opening.lines == 1 && place.read.lines > 1 && place.starts_mid_line) continue;
     if (const std::optional<Ruling> ruling = compare(sighting, *opened, *generation, survey)) return *ruling;
   }
   take(sighting, {}, {std::move(opened), {}, {}}, survey);

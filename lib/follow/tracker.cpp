@@ -21,6 +21,31 @@ Kinship kinship_if_readable(const LogFile& file, const Place& place) try {
   return {};
 }
 
+// Moves the generation to the file, if that continues it.
+Kinship::Kind try_to_go_on_in(const LogFile& copy, Generation& generation, bool was_truncated, Now now) try {
+  using Kind = Kinship::Kind;
+  const std::filesystem::path unpacked = unpacked_name(copy.path.native());
+  if (unpacked != copy.path && LogFile::at(unpacked))
+    return Kind::kUnrelated;  // it is still being compressed
+  const std::unique_ptr<OpenFile> opened = OpenFile::open(copy);
+  if (!opened) return Kind::kMoved;
+  OpenFile* const original = generation.file();
+  // Bytes are compared where they can be, which spares reading a large copy.
+  if (original != nullptr && !opened->is_packed()) {
+    if (!original->continue_in(*opened))
+      return original->was_read_beyond(*opened) ? Kind::kShorter : Kind::kUnrelated;
+  } else {
+    if (generation.place().read.lines == 0) return Kind::kUnrelated;
+    Kinship kinship = kinship_of(copy, generation.place());
+    if (kinship.kind != Kind::kContinues) return kinship.kind;
+    generation.attach(std::move(kinship.cursor), now);
+  }
+  if (was_truncated) generation.note_cut();
+  return Kind::kContinues;
+} catch (const InputError&) {
+  return Kinship::Kind::kUnrelated;
+}
+
 }  // namespace
 
 bool Tracker::track(const Survey& survey) {
@@ -139,48 +164,25 @@ bool Tracker::find_copy(Generation& generation, bool was_truncated, const Survey
   for (const Sighting& sighting : survey.sightings) {
     if (tag_of(sighting.log) == place.log) sighted.insert(sighting.file.id);
   }
+  std::optional<LogFile> shorter;
   for (const auto files : {&Neighbourhood::files_around, &Neighbourhood::files_below}) {
     for (const LogFile& file : (neighbourhood_.*files)()) {
       if (known.contains(file.id) || file.changed < generations_.read_through() - kLongestCopying) continue;
       const bool is_related =
           sighted.contains(file.id) || may_be_rotation_of(file.path.filename().native(), log);
-      if ((is_related || place.is_distinctive()) && go_on_in(file, generation, was_truncated, survey))
-        return true;
+      if (!is_related && !place.is_distinctive()) continue;
+      const Kinship::Kind kind = try_to_go_on_in(file, generation, was_truncated, survey.now);
+      if (kind == Kinship::Kind::kContinues) return true;
+      if (kind == Kinship::Kind::kShorter && (!shorter || file.size > shorter->size)) shorter = file;
     }
+    if (shorter) break;
   }
-  return false;
-}
-
-bool Tracker::go_on_in(const LogFile& copy, Generation& generation, bool was_truncated,
-                       const Survey& survey) try {
-  const Place& place = generation.place();
-  const std::filesystem::path unpacked = unpacked_name(copy.path.native());
-  if (unpacked != copy.path && LogFile::at(unpacked)) return false;  // it is still being compressed
-  const std::unique_ptr<OpenFile> opened = OpenFile::open(copy);
-  if (!opened) return false;
-  OpenFile* const original = generation.file();
-  // Bytes are compared where they can be, which spares reading a large copy.
-  if (original != nullptr && !opened->is_packed()) {
-    if (original->continue_in(*opened)) {
-      generation.note_cut();
-      return true;
-    }
-    if (!original->was_read_beyond(*opened)) return false;
-  } else {
-    Kinship kinship = kinship_of(copy, place);
-    if (kinship.kind == Kinship::Kind::kContinues && place.read.lines > 0) {
-      generation.attach(std::move(kinship.cursor), survey.now);
-      if (was_truncated) generation.note_cut();
-      return true;
-    }
-    if (kinship.kind != Kinship::Kind::kShorter || !was_truncated) return false;
-  }
+  if (!shorter || !was_truncated) return false;
   // The writer went on after the copy was made, and only somebody who kept looking has all of that.
-  if (original == nullptr || survey.now.steady - generation.intact_at() > kBlindAfter) admit_loss(generation);
-  generation.end_in(copy);
+  if (generation.file() == nullptr || survey.now.steady - generation.intact_at() > kBlindAfter)
+    admit_loss(generation);
+  generation.end_in(*shorter);
   return true;
-} catch (const InputError&) {
-  return false;
 }
 
 // For a generation whose file has been deleted.

@@ -27,7 +27,6 @@ class Tracker {
   void locate(Generation& generation, const std::filesystem::path& path, const Survey& survey,
               const Index& index);
   bool find_copy(Generation& generation, bool was_truncated, const Survey& survey);
-  bool go_on_in(const LogFile& copy, Generation& generation, bool was_truncated, const Survey& survey);
   [[nodiscard]] bool may_have_lost_lines(const Generation& generation, const Survey& survey) const;
   void admit_loss(const Generation& generation);
 

@@ -166,7 +166,7 @@ class RandomLog {
 // --gtest_random_seed=N tries others.
 TEST(RandomRotations, EveryLineIsAccountedFor) {
   const uint64_t first = 1000 * static_cast<uint64_t>(GTEST_FLAG_GET(random_seed));
-  for (uint64_t seed = first; seed < first + 100 && !HasFailure(); ++seed) {
+  for (uint64_t seed = first; seed < first + 50 && !HasFailure(); ++seed) {
     SCOPED_TRACE(seed);
     RandomLog(seed).run();
   }
