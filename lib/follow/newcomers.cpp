@@ -166,7 +166,12 @@ std::vector<Generation*> Newcomers::beginning_alike(const Fingerprint& opening) 
 std::optional<Newcomers::Ruling> Newcomers::compare(const Sighting& sighting, const OpenFile& file,
                                                     Generation& generation, const Survey& survey) {
   const Place& known = generation.place();
-  if (known.read.lines == 0) return wait_for(generation);
+  if (known.read.lines == 0) {
+    // A log that has only its header so far begins like all its rotations.
+    const bool is_earlier =
+        generation.is_current() && !sighting.is_log() && has_same_bytes(file, generation) == false;
+    return is_earlier ? std::nullopt : std::optional(wait_for(generation));
+  }
   const OpenFile* const original = generation.file();
   const std::optional<bool> is_copy =
       is_the_log(sighting) ? std::optional(false) : has_same_bytes(file, generation);

@@ -93,6 +93,17 @@ TEST_F(FollowTruncation, ASplitLineIsJoinedWheneverTheFollowerRestarts) {
   }
 }
 
+TEST_F(FollowTruncation, ACopyComesBeforeALogThatHasOnlyItsHeader) {
+  append("app.log", "");
+  settle();
+  append("app.log", "# header\na\n");
+  copy_and_truncate("app.log", "app.log.1");
+  append("app.log", "# header\n");
+  turn(kMillisecond);
+  daemon.answer();
+  EXPECT_EQ(daemon.journal.events, Lines{"a"});
+}
+
 TEST_F(FollowTruncation, AHoleOfAnySizeIsPassedOver) {
   Lines written;
   const FileDescriptor program = writer("app.log", 0);
