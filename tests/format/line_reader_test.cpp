@@ -89,9 +89,9 @@ TEST(LineReader, RefusesAnArchiveThatIsCutOrDamaged) {
 TEST(LineReader, PassesOverHolesOfAnySize) {
   const std::string hole(40, '\0');
   const std::string stray("a\0b", 3);
+  const std::string bytes = hole + "one\n" + '\0' + "two\ntorn" + hole + stray + "\n" + hole;
   for (const size_t at_once : {size_t{1}, size_t{11}, SIZE_MAX}) {
-    EXPECT_THAT(lines_of_bytes(hole + "one\n" + '\0' + "two\ntorn" + hole + stray + "\n" + hole, at_once),
-                ElementsAre("one", "two", "torn", stray));
+    EXPECT_THAT(lines_of_bytes(bytes, at_once), ElementsAre("one", "two", "torn", stray));
   }
   EXPECT_THAT(lines_of_bytes(std::string(3'000'000, '\0') + "one"), ElementsAre("one"));
 }
