@@ -7,6 +7,7 @@
 #include "spans/export_reader.h"
 #include "spans/starter_file.h"
 #include "terminal.h"
+#include "trace/file_list.h"
 
 namespace skewmon::internal {
 namespace {
@@ -17,7 +18,7 @@ SpanSurvey survey_of(const std::vector<std::string>& paths) {
   SpanSurvey survey;
   const auto spans = [&](const otlp::ResourceSpans& resource, size_t /*line*/) { survey.add(resource); };
   const auto logs = [](const otlp::ResourceLogs& /*resource*/, size_t /*line*/) {};
-  for (const std::string& path : paths) {
+  for (const std::string& path : files_under(paths)) {
     LineReader lines = LineReader::open(path);
     if (detect_export(lines) == ExportContents::kNone)
       Source{lines.source().file}.fail("this is not OTLP, Jaeger or Zipkin JSON");

@@ -117,7 +117,9 @@ void Decoder::read(const otlp::ResourceSpans& resource, Delivery& out) {
 }
 
 void Decoder::add_span(const MatchedSpan& matched, Delivery& out) {
-  const bool is_flawed = matched.flaw && matched.flawed_host == self_;
+  const auto lost = std::find_if(matched.lost.begin(), matched.lost.end(),
+                                 [&](const LostEvent& event) { return hosts_.owner(event.action) == self_; });
+  const bool is_flawed = lost != matched.lost.end();
   const Delivery::Origin origin{++items_, is_flawed, matched.strand};
   const size_t before = out.origins.size();
   for (const Record& record : matched.events) {
@@ -132,7 +134,7 @@ void Decoder::add_span(const MatchedSpan& matched, Delivery& out) {
   check_room(out);
   if (is_flawed) {
     note_refusal(out.receipt, items_,
-                 fmt::format("{} is a span {}", quote(matched.span.name()), describe(*matched.flaw)));
+                 fmt::format("{} is a span {}", quote(matched.span.name()), describe(lost->flaw)));
     note_loss(matched.span, out);
   } else if (out.origins.size() > before) {
     note_machine(matched.emitter);

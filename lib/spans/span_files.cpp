@@ -58,6 +58,12 @@ void SpanFiles::add_spans(const otlp::ResourceSpans& resource, size_t line) {
   };
   spans_.match(resource, is_new, [&](const MatchedSpan& matched) {
     for (const Record& event : matched.events) add(event, matched.emitter, line);
+    for (const LostEvent& lost : matched.lost) {
+      const bool follows_start =
+          lost.flaw == SpanFlaw::kNoEnd && matched.span.start_ns() <= static_cast<uint64_t>(kLastInstant.ns);
+      lost_.add(lost.action, lost.key,
+                follows_start ? Instant{static_cast<int64_t>(matched.span.start_ns())} : kFirstInstant);
+    }
   });
 }
 
@@ -89,9 +95,9 @@ std::vector<std::string> SpanFiles::report() const {
     if (counts.matched == 0) warnings.push_back(title + " matched nothing; compare it with `skewmon spans`");
     for (size_t flaw = 0; flaw < kSpanFlaws; ++flaw) {
       if (counts.flawed[flaw] == 0) continue;
-      warnings.push_back(
-          fmt::format("{} passed over events of {}, each a span {}; verdicts that lack them may be wrong",
-                      title, counts.flawed[flaw], describe(static_cast<SpanFlaw>(flaw))));
+      warnings.push_back(fmt::format("{} passed over events of {}: each is a span {}", title,
+                                     count_of(counts.flawed[flaw], "span"),
+                                     describe(static_cast<SpanFlaw>(flaw))));
     }
   }
   if (has_span_file_) lines.push_back(count_of(spans_.unmatched(), "span") + " matched no rule");

@@ -4,6 +4,7 @@
 #include <absl/container/flat_hash_set.h>
 
 #include "spans/log_matcher.h"
+#include "spans/lost_events.h"
 #include "spans/machine_watch.h"
 #include "spans/span_matcher.h"
 #include "trace/sorted_records.h"
@@ -22,6 +23,7 @@ class SpanFiles {
   // Once, after all files. Null if none was taken.
   std::unique_ptr<SortedRecords> records() { return std::move(records_); }
 
+  [[nodiscard]] const LostEvents& lost_events() const { return lost_; }
   // What each rule matched and passed over. Warnings start with "warning: ".
   [[nodiscard]] std::vector<std::string> report() const;
   // Throws InputError when there were spans, and no rule matched any.
@@ -36,6 +38,7 @@ class SpanFiles {
   SpanMatcher spans_;
   LogMatcher logs_;
   MachineWatch machines_;
+  LostEvents lost_;
   std::unique_ptr<SortedRecords> records_;
   absl::flat_hash_set<std::pair<Strand, uint64_t>> seen_;  // with the span's start
   uint64_t repeats_ = 0;

@@ -83,23 +83,19 @@ void SpanMatcher::read_key(const SpanRule& rule, const otlp::Span& span, const o
   write_hex(is_valid_id(id) ? id : "", key);
 }
 
-std::optional<SpanFlaw> SpanMatcher::add_events(const SpanRule& rule, const otlp::Span& span, Record event) {
-  if (event.key.size() > kLongestKey || (rule.key == SpanRule::Key::kAttribute && !is_utf8(event.key)))
-    return SpanFlaw::kBadKey;
-  std::optional<SpanFlaw> flaw;
+void SpanMatcher::add_events(const SpanRule& rule, const otlp::Span& span, Record event) {
+  const bool has_bad_key =
+      event.key.size() > kLongestKey || (rule.key == SpanRule::Key::kAttribute && !is_utf8(event.key));
   const auto add = [&](ActionId action, bool has_time, uint64_t ns, PlaceInSpan place) {
-    if (!has_time) {
-      flaw = flaw.value_or(place == kAtEnd && has_start(span) ? SpanFlaw::kNoEnd : SpanFlaw::kNoStart);
-    } else if (ns > static_cast<uint64_t>(kLastInstant.ns)) {
-      flaw = SpanFlaw::kOutOfRange;
-    } else if (place == kAtEnd && ns < span.start_ns()) {
-      flaw = SpanFlaw::kBackwards;
-    } else {
-      event.action = action;
-      event.stamp = {static_cast<int64_t>(ns)};
-      event.line = place;
-      events_.push_back(event);
-    }
+    const auto lose = [&](SpanFlaw flaw) { lost_.push_back({action, event.key, flaw}); };
+    if (has_bad_key) return lose(SpanFlaw::kBadKey);
+    if (!has_time) return lose(place == kAtEnd && has_start(span) ? SpanFlaw::kNoEnd : SpanFlaw::kNoStart);
+    if (ns > static_cast<uint64_t>(kLastInstant.ns)) return lose(SpanFlaw::kOutOfRange);
+    if (place == kAtEnd && ns < span.start_ns()) return lose(SpanFlaw::kBackwards);
+    event.action = action;
+    event.stamp = {static_cast<int64_t>(ns)};
+    event.line = place;
+    events_.push_back(event);
   };
   if (rule.start) add(*rule.start, has_start(span), span.start_ns(), kAtStart);
   for (const otlp::Span::Event& inner : span.events()) {
@@ -108,7 +104,6 @@ std::optional<SpanFlaw> SpanMatcher::add_events(const SpanRule& rule, const otlp
     }
   }
   if (rule.end) add(*rule.end, has_end(span), span.end_ns(), kAtEnd);
-  return flaw;
 }
 
 void SpanMatcher::order_events() {
@@ -134,7 +129,7 @@ void SpanMatcher::match(const otlp::ResourceSpans& resource, IsNew is_new, Take 
                    [&](size_t rule) { return matches(rules[rule], span, resource.resource()); });
       unmatched_ += matching_.empty() ? 1 : 0;
       if (matching_.empty()) continue;
-      MatchedSpan matched{span, emitter, strand_of(span, emitter_hash), {}, {}, 0};
+      MatchedSpan matched{span, emitter, strand_of(span, emitter_hash), {}, {}};
       if (!is_new(matched.strand, span)) continue;
       // The two ends of a span share a clock, even if nothing names it.
       if (emitter.instance.empty()) {
@@ -142,6 +137,7 @@ void SpanMatcher::match(const otlp::ResourceSpans& resource, IsNew is_new, Take 
         own_clock_.insert(0, "span ");
       }
       events_.clear();
+      lost_.clear();
       for (const size_t index : matching_) {
         const SpanRule& rule = rules[index];
         read_key(rule, span, resource.resource(), keys_[index]);
@@ -150,14 +146,13 @@ void SpanMatcher::match(const otlp::ResourceSpans& resource, IsNew is_new, Take 
           event.details.instance = emitter.instance.empty() ? own_clock_ : emitter.instance;
         ++counts_[index].matched;
         counts_[index].keyless += event.key.empty() ? 1 : 0;
-        if (const std::optional<SpanFlaw> flaw = add_events(rule, span, event)) {
-          ++counts_[index].flawed[static_cast<size_t>(*flaw)];
-          matched.flaw = flaw;
-          matched.flawed_host = rule.host;
-        }
+        const size_t lost_before = lost_.size();
+        add_events(rule, span, event);
+        if (lost_.size() > lost_before) ++counts_[index].flawed[static_cast<size_t>(lost_[lost_before].flaw)];
       }
       order_events();
       matched.events = events_;
+      matched.lost = lost_;
       take(matched);
     }
   }

@@ -18,13 +18,18 @@ inline constexpr size_t kSpanFlaws = 5;
 // Words that follow "a span".
 std::string_view describe(SpanFlaw flaw);
 
+struct LostEvent {
+  ActionId action = 0;
+  std::string_view key;
+  SpanFlaw flaw = SpanFlaw::kNoStart;
+};
+
 struct MatchedSpan {
   const otlp::Span& span;
   const Emitter& emitter;
   Strand strand;                   // the same for a repeat of the span
   std::span<const Record> events;  // by stamp, its start first and its end last
-  std::optional<SpanFlaw> flaw;
-  HostId flawed_host;  // that of the rule which met the flaw
+  std::span<const LostEvent> lost;
 };
 
 class SpanMatcher {
@@ -53,7 +58,7 @@ class SpanMatcher {
   [[nodiscard]] bool meets(const Condition& condition, const otlp::Value* value);
   void read_key(const SpanRule& rule, const otlp::Span& span, const otlp::Attributes& resource,
                 std::string& key);
-  std::optional<SpanFlaw> add_events(const SpanRule& rule, const otlp::Span& span, Record event);
+  void add_events(const SpanRule& rule, const otlp::Span& span, Record event);
   void order_events();
 
   const Config& config_;
@@ -65,6 +70,7 @@ class SpanMatcher {
   std::vector<size_t> matching_;
   std::vector<std::string> keys_;  // by rule
   std::vector<Record> events_;
+  std::vector<LostEvent> lost_;
   std::string own_clock_;
   std::string scratch_;
 };

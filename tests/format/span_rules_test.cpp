@@ -120,6 +120,20 @@ TEST(SpanRules, WhatCannotBeAnEventIsReportedAndTheRestIsKept) {
     EXPECT_THAT(checked.report, Contains(testing::AllOf(testing::StartsWith("warning: "), HasSubstr(cause))));
 }
 
+TEST(SpanRules, OnlyTheVerdictsThatLackAnEventAreMarked) {
+  const std::string tables =
+      "[[span]]\nstart = 'a'\nend = 'b'\nkey = 'span_id'\n[[property]]\nname = 'p'\nrearm = true\n"
+      "pattern = 'response'\ntrigger = 'a'\nresponse = 'b'\nwithin = '5ms'\n";
+  const std::string text = as_otlp({{"s", "slow", "client", 1, 0, 10'000, 30'000},
+                                    {"s", "open", "client", 2, 0, 50'000, 0},
+                                    {"s", "slow", "client", 3, 0, 70'000, 90'000}});
+  EXPECT_THAT(CheckedSpans(span_config(tables + "per_key = true"), {text}).verdicts,
+              testing::IsSupersetOf(
+                  {"0000000000000001:false", "0000000000000002:false marked", "0000000000000003:false"}));
+  EXPECT_THAT(CheckedSpans(span_config(tables), {text}).verdicts,
+              testing::IsSupersetOf({":false", ":false marked"}));
+}
+
 TEST(SpanRules, ASpanInTwoExportsCountsOnce) {
   const std::vector<TestSpan> spans{{"s", "n", "client", 1, 0, 5, 6, "10.0.0.1"}};
   const CheckedSpans checked(span_config("[[span]]\nstart = 'a'\nkey = 'span_id'"),

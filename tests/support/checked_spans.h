@@ -23,8 +23,9 @@ struct CheckedSpans {
     records->rewind();
     RecordSources sources;
     sources.push_back(std::move(records));
-    TraceCheck check(config, {}, [this](const Verdict& verdict) {
-      verdicts.push_back(verdict.key + ":" + std::string(name_of(verdict.kind)));
+    TraceCheck check(config, {}, [&](const Verdict& verdict) {
+      verdicts.push_back(verdict.key + ":" + std::string(name_of(verdict.kind)) +
+                         (files.lost_events().behind(verdict) ? " marked" : ""));
     });
     check.run(sources);
   }
