@@ -173,14 +173,27 @@ void Decoder::read(const otlp::ResourceLogs& resource, Delivery& out) {
   logs_.match(resource, {event, flaw, end_of_record});
 }
 
+void Decoder::add_line(TraceLine line, LineHosts& names, Delivery& out) const {
+  std::string instance;
+  DetailTexts details;
+  if (!line.host.empty()) {
+    const LineHost& machine = names.named(line.host);
+    line.host = hosts_[machine.host].name;
+    details = details_on(machine.instance, line.details, instance);
+    line.details = &details;
+  }
+  add_to_push(line, hosts_[self_].name, config_->time_unit, out.push);
+}
+
 void Decoder::read_lines(std::string body, Delivery& out) {
   LineReader lines = LineReader::of_text("the body", std::move(body));
   const std::unique_ptr<LineParser> parser = json_parser({config_->time_unit, {}, config_->time_zone});
+  LineHosts names(*config_, {}, full_names_);
   for (uint64_t read = 0; !lines.at_end(); check_room(out)) {
     try {
       const std::optional<std::string_view> text = lines.next();
       if (TraceLine line; text && parser->parse(*text, line)) {
-        add_to_push(line, hosts_[self_].name, config_->time_unit, out.push);
+        add_line(line, names, out);
         out.origins.push_back({static_cast<uint32_t>(lines.line_number())});
       }
     } catch (const InputError& error) {

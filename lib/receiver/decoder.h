@@ -11,6 +11,7 @@
 #include "spans/log_matcher.h"
 #include "spans/machine_watch.h"
 #include "spans/span_matcher.h"
+#include "trace/line_hosts.h"
 
 namespace skewmon::internal {
 
@@ -36,6 +37,7 @@ class Decoder {
   void read(const otlp::ResourceSpans& resource, Delivery& out);
   void read(const otlp::ResourceLogs& resource, Delivery& out);
   void read_lines(std::string body, Delivery& out);
+  void add_line(TraceLine line, LineHosts& names, Delivery& out) const;
   void add_span(const MatchedSpan& matched, Delivery& out);
   void note_machine(const Emitter& emitter);
   [[nodiscard]] std::string belongs_elsewhere(HostId host) const;
@@ -48,6 +50,7 @@ class Decoder {
   RuleCounts rule_counts_;
   LogMatcher logs_;
   MachineWatch machines_;
+  FullNames full_names_;
   JsonDocument document_;
   std::vector<char> arena_block_;
 

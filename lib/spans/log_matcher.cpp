@@ -49,7 +49,7 @@ void LogMatcher::match(const otlp::ResourceLogs& resource, const Visitor& visit)
   for (const otlp::ResourceLogs::Scope& scope : resource.scopes()) {
     for (const otlp::LogRecord& record : scope.records()) {
       const std::string_view body = gather_fields(record, resource.resource());
-      Wrapper wrapper{std::nullopt, fields_};
+      Wrapper wrapper{std::nullopt, fields_, !emitter.instance.empty()};
       const uint64_t ns = record.time_ns() != 0 ? record.time_ns() : record.observed_ns();
       if (ns != 0 && ns <= static_cast<uint64_t>(kLastInstant.ns))
         wrapper.time = Instant{static_cast<int64_t>(ns)};

@@ -46,7 +46,7 @@ class RuleParser final : public LogParser {
     while (message.ends_with('\n') || message.ends_with('\r')) message.remove_suffix(1);
     set_text(message);
     message_.time = wrapper.time;
-    carrier_names_instance_ = true;
+    carrier_names_instance_ = wrapper.names_instance;
     read_fields();
     if (has_fields()) {
       for (const auto& [name, value] : wrapper.fields) field_reader_.read_field(name, value);

@@ -12,6 +12,7 @@ namespace skewmon::internal {
 struct Wrapper {
   std::optional<Instant> time;
   std::span<const std::pair<std::string_view, std::string_view>> fields;
+  bool names_instance = false;  // the caller gives it to the events
 };
 
 struct LogOptions {

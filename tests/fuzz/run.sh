@@ -8,7 +8,7 @@ source deploy/packages.sh
 
 seconds=${1:-300}
 targets=("${@:2}")
-[ "${#targets[@]}" -gt 0 ] || targets=(config uppaal trace log client peer)
+[ "${#targets[@]}" -gt 0 ] || targets=(config uppaal trace log export request client peer)
 
 install_missing clang-16 libclang-rt-16-dev
 mkdir -p build-fuzz

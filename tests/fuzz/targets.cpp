@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "base/version.h"
 #include "config/uppaal.h"
+#include "fuzz/span_targets.h"
 #include "report/entry_output.h"
 #include "report/graphviz.h"
 #include "report/messages.h"
@@ -201,8 +202,10 @@ void fuzz_peer(std::string_view bytes) {
 
 const std::map<std::string, void (*)(std::string_view)>& fuzz_targets() {
   static const std::map<std::string, void (*)(std::string_view)> kTargets{
-      {"config", fuzz_config_file}, {"uppaal", fuzz_uppaal}, {"trace", fuzz_trace}, {"log", fuzz_log},
-      {"client", fuzz_client},      {"peer", fuzz_peer}};
+      {"config", fuzz_config_file}, {"uppaal", fuzz_uppaal},
+      {"trace", fuzz_trace},        {"log", fuzz_log},
+      {"client", fuzz_client},      {"peer", fuzz_peer},
+      {"export", fuzz_export},      {"request", fuzz_request}};
   return kTargets;
 }
 

@@ -207,6 +207,19 @@ TEST_F(Receiving, LinesAreTakenOnceForEachKeyAndRefusedOneByOne) {
   EXPECT_EQ(accepted(), 4U);
 }
 
+TEST_F(Receiving, ALineMayNameItsMachineByAnAlias) {
+  open("aliases = ['web-*']");
+  const Delivery delivery = Decoder(config(), kApi, [](const std::string&) {})
+                                .decode({.method = "POST", .path = "/v1/events"},
+                                        R"({"host": "web-7", "action": "end"})"
+                                        "\n"
+                                        R"({"host": "worker", "action": "other"})",
+                                        {});
+  ASSERT_EQ(delivery.push.events_size(), 1);
+  EXPECT_EQ(delivery.push.events(0).instance(), "web-7");
+  EXPECT_THAT(delivery.receipt.refusals(0).reason(), HasSubstr("this is the daemon of \"api\""));
+}
+
 TEST_F(Receiving, ABodyThatWouldFillTheMemoryIsTooLarge) {
   open();
   Decoder decoder(config(), kApi, [](const std::string&) {});
