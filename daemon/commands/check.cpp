@@ -1,5 +1,4 @@
 #include <fmt/core.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
 #include <filesystem>
@@ -9,6 +8,7 @@
 #include "client/sockets.h"
 #include "commands/commands.h"
 #include "commands/flags.h"
+#include "file_limit.h"
 #include "report/entry_output.h"
 #include "report/messages.h"
 #include "report/status_output.h"
@@ -101,14 +101,6 @@ void refuse_overwriting_input(const CheckArguments& arguments) {
     throw InputError("--report would overwrite the input " + quote(arguments.report) + "; name another file");
 }
 
-// Files that overlap in time are open together.
-void allow_many_open_files() {
-  if (rlimit limit{}; getrlimit(RLIMIT_NOFILE, &limit) == 0) {
-    limit.rlim_cur = limit.rlim_max;
-    setrlimit(RLIMIT_NOFILE, &limit);
-  }
-}
-
 std::vector<TraceInput> inputs_of(const FileList& list) {
   std::vector<TraceInput> inputs;
   inputs.reserve(list.files.size());
@@ -169,7 +161,7 @@ int check_command(const CheckArguments& arguments) {
   const Config config = load_config(arguments.config);
   for (const std::string& warning : config.warnings()) warn(warning);
   refuse_overwriting_input(arguments);
-  allow_many_open_files();
+  allow_many_open_files();  // those that overlap in time are open together
   const TraceOptions reading = trace_options(arguments);
   const CheckOptions options = check_options(arguments, config);
   const FileList list = list_files(arguments.files, {arguments.config, arguments.report});
@@ -194,6 +186,11 @@ int check_command(const CheckArguments& arguments) {
   TraceCheck check(config, options, [&](const Verdict& verdict) {
     v1::Entry entry;
     describe_verdict(verdict, *entry.mutable_verdict());
+    if (const std::optional<ActionId> lost = spans.lost_events().behind(verdict)) {
+      add_caveat(*entry.mutable_verdict(), "refused",
+                 "a span that should have given " + quote(config.hosts->label(*lost)) + " could not",
+                 (*config.hosts)[config.hosts->owner(*lost)].name);
+    }
     print_entry(entry);
     if (verdict.kind == VerdictKind::kFalse) code = kSomeFalse;
     if (code == 0 &&

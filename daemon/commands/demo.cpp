@@ -154,8 +154,8 @@ class Demo {
 
   // From this process, since starting one for each event would take longer than the call's two legs.
   void call(Duration work) {
-    LineFeeder api(folder_ / "api", describe_daemon(folder_ / "api"), {}, false);
-    LineFeeder worker(folder_ / "worker", describe_daemon(folder_ / "worker"), {}, false);
+    LineFeeder api(folder_ / "api", describe_daemon(folder_ / "api"), false);
+    LineFeeder worker(folder_ / "worker", describe_daemon(folder_ / "worker"), false);
     const auto leg = [](LineFeeder& from, const char* leaves, LineFeeder& to, const char* arrives) {
       from.add({{}, leaves}, {}, steady_now());
       to.add({{}, arrives}, {}, steady_now());

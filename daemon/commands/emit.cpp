@@ -101,7 +101,7 @@ int emit_command(const EmitArguments& arguments) {
   const std::shared_ptr<zmq::context_t> context = shared_context();
   const v1::Description daemon = describe_daemon(arguments.directory);
   const StampStyle style{{daemon.time_unit_ns()}, {}, daemon.time_zone()};
-  LineFeeder feeder(arguments.directory, daemon, {}, arguments.json);
+  LineFeeder feeder(arguments.directory, daemon, arguments.json);
   if (arguments.from_stdin) {
     feed_stdin(feeder, style, OtherTimeNames(daemon), [&] { return happened_at(invoked, daemon, feeder); });
   } else {

@@ -1,6 +1,5 @@
 // `emit --follow`: gives each log, glob or pipe its turn, until a signal comes or all have ended.
 #include <fmt/core.h>
-#include <sys/resource.h>
 
 #include <list>
 
@@ -8,6 +7,7 @@
 #include "client/connection.h"
 #include "commands/follow_claims.h"
 #include "commands/follow_outlet.h"
+#include "file_limit.h"
 #include "follow/followed_log.h"
 #include "follow/followed_pipe.h"
 #include "follow/rotation_names.h"
@@ -122,19 +122,11 @@ void follow_until_stopped(std::list<Follower>& followers, FollowRules& rules, co
   }
 }
 
-// A glob takes a descriptor or two for each of its matches.
-void allow_many_files() {
-  rlimit limit{};
-  if (getrlimit(RLIMIT_NOFILE, &limit) != 0) return;
-  limit.rlim_cur = limit.rlim_max;
-  setrlimit(RLIMIT_NOFILE, &limit);
-}
-
 }  // namespace
 
 int follow_command(const EmitArguments& arguments) {
   const Signals signals{SIGINT, SIGTERM};
-  allow_many_files();
+  allow_many_open_files();  // a glob takes one or two for each match
   const std::shared_ptr<zmq::context_t> context = shared_context();
   FollowRules rules = rules_for(arguments);
   const WriteAlarm alarm;

@@ -35,7 +35,7 @@ FollowOutlet::FollowOutlet(const std::string& shown, std::string session, const 
       session_(std::move(session)),
       rules_(rules),
       alarm_(alarm),
-      feeder_(directory_, rules.daemon, {}, arguments.json) {
+      feeder_(directory_, rules.daemon, arguments.json) {
   source_.set_name(source_name(shown));
   send_and_wait();
 }

@@ -2,52 +2,21 @@
 
 #include <fmt/core.h>
 
+#include "receiver/pushed_event.h"
 #include "report/json_writer.h"
 #include "terminal.h"
-#include "time/event_checks.h"
 
 namespace skewmon::internal {
-namespace {
 
-// Only the daemon knows whether its host asks for them, and a restart may change that while this runs.
-void pass_on(const DetailTexts& details, Duration time_unit, v1::Event& event) {
-  try {
-    const std::string_view instance = details.read_instance();
-    check_instance(instance);
-    if (!instance.empty()) event.mutable_instance()->assign(instance);
-  } catch (const InputError& error) {
-    event.mutable_unreadable()->set_instance(error.what());
-  }
-  try {
-    if (const std::optional<Duration> skew = details.read_skew(time_unit)) event.set_skew_ns(skew->ns);
-  } catch (const InputError& error) {
-    event.mutable_unreadable()->set_skew(error.what());
-  }
-}
-
-}  // namespace
-
-LineFeeder::LineFeeder(std::string directory, const v1::Description& daemon, const std::string& session,
-                       bool json)
+LineFeeder::LineFeeder(std::string directory, const v1::Description& daemon, bool json)
     : directory_(std::move(directory)),
       host_(daemon.host()),
       time_unit_{daemon.time_unit_ns()},
       json_(json),
-      pusher_(directory_, session, daemon.last_number()) {}
+      pusher_(directory_) {}
 
 void LineFeeder::add(const TraceLine& line, const Source& source, Duration read_at) {
-  if (!line.host.empty() && line.host != host_) {
-    throw InputError(fmt::format(
-        "the line is of host {}, but this is the daemon of {}; give each daemon its own host's lines",
-        quote(line.host), quote(host_)));
-  }
-  if (!line.action.empty()) check_action_text(line.action);
-  check_key(line.key);
-  v1::Event& event = *open_.add_events();
-  event.mutable_action()->assign(line.action);
-  event.mutable_key()->assign(line.key);
-  if (line.stamp) event.set_stamp_ns(line.stamp->ns);
-  if (line.details != nullptr) pass_on(*line.details, time_unit_, event);
+  add_to_push(line, host_, time_unit_, open_);
   read_at_.push_back(read_at);
   sources_.push_back(source);
 }

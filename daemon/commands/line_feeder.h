@@ -9,7 +9,7 @@ namespace skewmon::internal {
 
 class LineFeeder {
  public:
-  LineFeeder(std::string directory, const v1::Description& daemon, const std::string& session, bool json);
+  LineFeeder(std::string directory, const v1::Description& daemon, bool json);
 
   // `read_at` is on the steady clock. Throws InputError for a line that cannot be sent.
   void add(const TraceLine& line, const Source& source, Duration read_at);

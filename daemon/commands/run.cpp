@@ -1,6 +1,5 @@
 #include <spdlog/sinks/stdout_color_sinks.h>
 #include <spdlog/spdlog.h>
-#include <sys/resource.h>
 
 #include <climits>
 #include <filesystem>
@@ -8,6 +7,7 @@
 #include "base/text.h"
 #include "commands/commands.h"
 #include "commands/flags.h"
+#include "file_limit.h"
 #include "server/machine_clock.h"
 #include "server/network_rules.h"
 #include "server/server.h"
@@ -54,10 +54,7 @@ void harden_process() {
   std::ignore = std::signal(SIGPIPE, SIG_IGN);
   std::ignore = std::signal(SIGXFSZ, SIG_IGN);
   // ZeroMQ aborts when it runs out of descriptors while accepting a client.
-  if (rlimit files{}; getrlimit(RLIMIT_NOFILE, &files) == 0) {
-    files.rlim_cur = files.rlim_max;
-    setrlimit(RLIMIT_NOFILE, &files);
-  }
+  allow_many_open_files();
 }
 
 }  // namespace

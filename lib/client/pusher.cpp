@@ -25,12 +25,11 @@ std::string random_session() {
 
 }  // namespace
 
-Pusher::Pusher(const std::string& directory, std::string session, uint64_t last_number)
+Pusher::Pusher(const std::string& directory)
     : context_(shared_context()),
       socket_(make_client_socket(*context_)),
       disconnections_(make_socket(*context_, zmq::socket_type::pair)),
-      session_(session.empty() ? random_session() : std::move(session)),
-      last_number_(last_number) {
+      session_(random_session()) {
   static std::atomic<uint64_t> instances;
   const std::string monitor = fmt::format("inproc://skewmon-pusher-{}", ++instances);
   if (zmq_socket_monitor(socket_.handle(), monitor.c_str(), ZMQ_EVENT_DISCONNECTED) != 0)

@@ -19,8 +19,7 @@ class Pusher {
 
   using OnResult = absl::FunctionRef<void(const v1::Push&, const v1::PushResult&)>;
 
-  // Without `session` it makes a new one. With it, `last_number` is that of its last push.
-  explicit Pusher(const std::string& directory, std::string session = {}, uint64_t last_number = 0);
+  explicit Pusher(const std::string& directory);
   Pusher(const Pusher&) = delete;
   Pusher& operator=(const Pusher&) = delete;
   Pusher(Pusher&&) = delete;
@@ -52,7 +51,7 @@ class Pusher {
   zmq::socket_t socket_;
   zmq::socket_t disconnections_;
   std::string session_;
-  uint64_t last_number_;
+  uint64_t last_number_ = 0;
   uint64_t answered_ = 0;  // pushes, in any session
   std::deque<v1::Request> waiting_;
   std::vector<v1::Push> spare_;

@@ -2,6 +2,8 @@
 
 #include <charconv>
 
+#include <tuple>
+
 #include "base/text.h"
 #include "input/stamp_context.h"
 #include "time/time_text.h"

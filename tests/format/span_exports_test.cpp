@@ -79,7 +79,7 @@ TEST(SpanExports, AFlawHasItsLineAndCause) {
       {absl::StrReplaceAll(otlp, {{"\"kind\":2", "\"kind\":2x"}}), "not valid JSON"},
       {otlp + "\n{\"hello\":\"world\"}", "export:3: "},
       {otlp + "\nhello", "export:3: not valid JSON"},
-      {absl::StrReplaceAll(jaeger, {{"\"processID\":\"p1\"", "\"processID\":\"p2\""}}),
+      {absl::StrReplaceAll(jaeger, {{R"("processID":"p1")", R"("processID":"p2")"}}),
        "one of the trace's processes"},
       {R"({"data":null,"total":0,"errors":[{"code":404,"msg":"trace not found"}]})", "trace not found"},
       {R"([{"traceId":"1","id":"1","binaryAnnotations":[]}])", "version 1"}};
@@ -90,7 +90,7 @@ TEST(SpanExports, AFlawHasItsLineAndCause) {
 TEST(SpanExports, LinesThatOnlyMentionSpansAreNoExport) {
   for (const char* text : {R"({"time":1,"action":"a","traceId":"1","id":"2","localEndpoint":{}})",
                            R"({"msg":"{\"resourceSpans\":[]}","spanID":"1"})", R"({"data":[],"time":1})",
-                           "[2026-03-01] \"traceId\": \"id\":", "[{worker}] started", ""}) {
+                           R"([2026-03-01] "traceId": "id":)", "[{worker}] started", ""}) {
     LineReader lines = LineReader::of_text("log", text);
     EXPECT_EQ(detect_export(lines), ExportContents::kNone) << text;
   }

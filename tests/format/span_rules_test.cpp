@@ -211,8 +211,7 @@ TEST(SpanRules, AMistakeHasItsLineAndCause) {
   const std::string other = "[[host]]\nname = 'g'\nskew = '1ms'\nactions = ['a', 'z']\n";
   const std::vector<std::pair<std::string, const char*>> mistakes{
       {"[[span]]\nname = 'n'", "f.toml:6: [[span]] makes no event"},
-      {"[[span]]\nkind = 'cleint'\nstart = 'a'",
-       "f.toml:7: unknown kind \"cleint\"; did you mean \"client\""},
+      {"[[span]]\nkind = 'cleint'\nstart = 'a'", R"(f.toml:7: unknown kind "cleint"; did you mean "client")"},
       {"[[span]]\nstatus = 2\nstart = 'a'", "unknown status"},
       {"[[span]]\nstart = 'd'", "f.toml:7: "},
       {"[[span]]\nstart = 'a'\nwhere = { x = 1.5 }", "f.toml:8: `x` must be a string, a whole number"},
