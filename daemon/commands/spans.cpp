@@ -16,14 +16,13 @@ using TableRow = std::vector<std::string>;
 
 SpanSurvey survey_of(const std::vector<std::string>& paths) {
   SpanSurvey survey;
-  const auto spans = [&](const otlp::ResourceSpans& resource, size_t /*line*/) { survey.add(resource); };
-  const auto logs = [](const otlp::ResourceLogs& /*resource*/, size_t /*line*/) {};
   for (const std::string& path : files_under(paths)) {
     LineReader lines = LineReader::open(path);
     if (detect_export(lines) == ExportContents::kNone)
       Source{lines.source().file}.fail("this is not OTLP, Jaeger or Zipkin JSON");
-    if (const std::optional<std::string> warning = read_export(lines, {spans, logs})) warn(*warning);
+    if (const std::optional<std::string> warning = survey.read(lines)) warn(*warning);
   }
+  survey.finish();
   if (survey.operations().empty()) throw InputError("the files hold no span");
   return survey;
 }

@@ -53,17 +53,9 @@ std::shared_ptr<HttpReceiver::Rules> HttpReceiver::rules() {
   return rules_;
 }
 
-// An exporter often keeps its errors to itself, so the daemon's log has them too.
 HttpAnswer HttpReceiver::refuse(const RequestHead& head, const HttpRefusal& refusal) {
   if (refusal.loses_events) mailbox_.post_loss();
-  const Duration now = steady_now();
-  // SDKs send their metrics to the same address.
-  if (const auto [last, is_first] = logged_at_.try_emplace(refusal.status, now);
-      head.path != "/v1/metrics" && (is_first || now - last->second >= kMinute)) {
-    last->second = now;
-    spdlog::warn("refused a request to {} with {}: {}", quote(head.path), refusal.status,
-                 printable(refusal.reason));
-  }
+  log_.tell(head.path, refusal.status, refusal.reason);
   return answer_of(HttpRoute::of(head), refusal);
 }
 
@@ -78,8 +70,11 @@ HttpAnswer HttpReceiver::on_overflow(const RequestHead& head, bool is_too_large)
 
 void HttpReceiver::on_request(const RequestHead& head, std::string body, HttpListener::Respond respond) {
   try {
-    const auto answer = [respond, route = HttpRoute::of(head)](const DeliveryResult& result) {
-      respond(answer_of(route, result));
+    const auto answer = [this, respond, head](const DeliveryResult& result) {
+      HttpAnswer given = answer_of(HttpRoute::of(head), result);
+      if (const std::string reason = first_reason(result); !reason.empty())
+        log_.tell(head.path, given.status, reason);
+      respond(std::move(given));
     };
     if (!mailbox_.post({rules()->decoder->decode(head, std::move(body), steady_now()), answer}))
       respond(refuse(head, too_busy()));

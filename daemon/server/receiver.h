@@ -6,6 +6,7 @@
 #include "receiver/decoder.h"
 #include "server/mailbox.h"
 #include "server/receiver_access.h"
+#include "server/refusal_log.h"
 
 namespace skewmon::internal {
 
@@ -47,8 +48,8 @@ class HttpReceiver final : private HttpListener::Handler {
   std::shared_ptr<Rules> rules_;
   Mailbox mailbox_;
   std::vector<std::pair<Mailbox::Letter, DeliveryResult>> taken_;
-  std::map<unsigned, Duration> logged_at_;  // steady, by status; for the listener's thread alone
-  std::optional<HttpListener> listener_;    // last, so that its thread ends first
+  RefusalLog log_;
+  std::optional<HttpListener> listener_;  // last, so that its thread ends first
 };
 
 }  // namespace skewmon::internal

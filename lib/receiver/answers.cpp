@@ -69,13 +69,17 @@ HttpAnswer answer_of(const HttpRoute& route, const HttpRefusal& refusal) {
   return answer;
 }
 
-HttpAnswer answer_of(const HttpRoute& route, const DeliveryResult& result) {
-  if (result.fate == DeliveryResult::Fate::kBlocked)
-    return answer_of(route, HttpRefusal{503, result.why_blocked});
+std::string first_reason(const DeliveryResult& result) {
+  if (result.fate == DeliveryResult::Fate::kBlocked) return result.why_blocked;
   if (result.fate == DeliveryResult::Fate::kConflict)
-    return answer_of(
-        route,
-        HttpRefusal{409, "this Idempotency-Key came with another body before; use a new key for each"});
+    return "this Idempotency-Key came with another body before; use a new key for each";
+  return result.receipt.refusals().empty() ? "" : result.receipt.refusals(0).reason();
+}
+
+HttpAnswer answer_of(const HttpRoute& route, const DeliveryResult& result) {
+  if (result.fate != DeliveryResult::Fate::kTaken)
+    return answer_of(route, HttpRefusal{result.fate == DeliveryResult::Fate::kBlocked ? 503U : 409U,
+                                        first_reason(result)});
   return route.signal == HttpRoute::Signal::kEvents ? events_answer(result.receipt)
                                                     : export_answer(route, result.receipt);
 }

@@ -8,5 +8,7 @@ namespace skewmon::internal {
 
 HttpAnswer answer_of(const HttpRoute& route, const HttpRefusal& refusal);
 HttpAnswer answer_of(const HttpRoute& route, const DeliveryResult& result);
+// Why it was not all taken. Empty if it was.
+std::string first_reason(const DeliveryResult& result);
 
 }  // namespace skewmon::internal

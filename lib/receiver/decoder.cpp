@@ -119,9 +119,10 @@ void Decoder::read(const otlp::ResourceSpans& resource, Delivery& out) {
 void Decoder::add_span(const MatchedSpan& matched, Delivery& out) {
   const auto lost = std::find_if(matched.lost.begin(), matched.lost.end(),
                                  [&](const LostEvent& event) { return hosts_.owner(event.action) == self_; });
-  const bool is_flawed = lost != matched.lost.end();
-  const Delivery::Origin origin{++items_, is_flawed, matched.strand};
-  const size_t before = out.origins.size();
+  const auto foreign = std::find_if(matched.events.begin(), matched.events.end(),
+                                    [&](const Record& event) { return event.host != self_; });
+  const Delivery::Origin origin{++items_, lost != matched.lost.end() || foreign != matched.events.end(),
+                                matched.strand};
   for (const Record& record : matched.events) {
     if (record.host != self_) continue;
     v1::Event& event = *out.push.add_events();
@@ -130,18 +131,17 @@ void Decoder::add_span(const MatchedSpan& matched, Delivery& out) {
     event.set_stamp_ns(record.stamp.ns);
     if (!record.details.instance.empty()) event.mutable_instance()->assign(record.details.instance);
     out.origins.push_back(origin);
+    note_machine(matched.emitter);
   }
   check_room(out);
-  if (is_flawed) {
+  if (lost != matched.lost.end()) {
     note_refusal(out.receipt, items_,
                  fmt::format("{} is a span {}", quote(matched.span.name()), describe(lost->flaw)));
     note_loss(matched.span, out);
-  } else if (out.origins.size() > before) {
-    note_machine(matched.emitter);
-  } else if (!matched.events.empty()) {
+  } else if (foreign != matched.events.end()) {
     note_refusal(out.receipt, items_,
-                 "the span " + quote(matched.span.name()) +
-                     " is not taken: " + belongs_elsewhere(matched.events.front().host));
+                 "an event of the span " + quote(matched.span.name()) +
+                     " is not taken: " + belongs_elsewhere(foreign->host));
   }
 }
 
@@ -199,6 +199,7 @@ void Decoder::read_lines(std::string body, Delivery& out) {
     } catch (const InputError& error) {
       // It is the body that cannot be read, and not one line.
       if (lines.line_number() == read) throw;
+      out.loss.emplace();
       note_refusal(out.receipt, static_cast<uint32_t>(lines.line_number()), printable(error.what()));
       if (out.receipt.refused_items() > kMostUnreadLines)
         throw InputError(fmt::format("over {} lines cannot be read; the first is line {}: {}",

@@ -32,6 +32,12 @@ void write_hex(std::string_view bytes, std::string& out);
 // An id of zeros is none.
 inline bool is_valid_id(std::string_view id) { return id.find_first_not_of('\0') != std::string_view::npos; }
 
+// OTLP pads the 64-bit trace ids of Jaeger and Zipkin with zeros.
+inline std::string_view unpadded_trace_id(const otlp::Span& span) {
+  const std::string_view id = span.trace_id();
+  return id.size() == 16 && !is_valid_id(id.substr(0, 8)) ? id.substr(8) : id;
+}
+
 // Empty for a list or a map. The text may lie in `scratch`.
 std::optional<std::string_view> text_of(const otlp::Value& value, std::string& scratch);
 // Dots in `name` also lead into maps. Null when there is none.

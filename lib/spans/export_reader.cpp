@@ -7,7 +7,6 @@
 #include "spans/jaeger_json.h"
 #include "spans/json_pieces.h"
 #include "spans/otlp_json.h"
-#include "spans/zipkin_json.h"
 
 namespace skewmon::internal {
 namespace {
@@ -69,7 +68,8 @@ ExportContents detect_export(LineReader& input) {
     }
     return false;
   };
-  if (has("resourceLogs") || has("resource_logs")) return ExportContents::kLogs;
+  if (has("resourceLogs") || has("resource_logs") || has("resourceMetrics"))
+    return ExportContents::kAnySignal;
   const bool is_otlp = has("resourceSpans") || has("resource_spans") || has("scopeSpans") ||
                        has("instrumentationLibrarySpans");
   const bool is_jaeger = (has("spans") && has("spanID")) || (has("processes") && has("serviceName"));
@@ -79,10 +79,9 @@ ExportContents detect_export(LineReader& input) {
                                                                                : ExportContents::kNone;
 }
 
-std::optional<std::string> read_export(LineReader& input, const ExportVisitor& visit) {
+std::optional<std::string> ExportReader::read(LineReader& input, const ExportVisitor& visit) {
   JsonPieces pieces(input);
   JsonDocument document;
-  ZipkinRecords zipkin;
   uint64_t adjusted = 0;
   const std::string file = input.source().file;
   try {
@@ -101,8 +100,8 @@ std::optional<std::string> read_export(LineReader& input, const ExportVisitor& v
       } else if (has_any(json, {"spans", "processes"})) {
         adjusted += read_jaeger_trace(json, traces);
       } else if (has_any(json, {"traceId"})) {
-        zipkin.add(json);
-      } else {
+        zipkin_.add(json);
+      } else if (!has_any(json, {"scopeMetrics"})) {
         check_empty_envelope(json);
       }
       for (const otlp::ResourceSpans& resource : traces.resources()) visit.spans(resource, pieces.line());
@@ -111,13 +110,10 @@ std::optional<std::string> read_export(LineReader& input, const ExportVisitor& v
     if (std::string_view(error.what()).starts_with(file + ":")) throw;
     Source{file, pieces.line()}.fail(error.what());
   }
-  const otlp::Traces gathered = zipkin.take();
-  for (const otlp::ResourceSpans& resource : gathered.resources()) visit.spans(resource, 0);
   if (adjusted == 0) return std::nullopt;
   return fmt::format(
       "Jaeger has moved {} of {} to hide skew, so their stamps are not their clocks' and verdicts may be "
-      "wrong; "
-      "export them again with --query.max-clock-skew-adjustment=0s",
+      "wrong; export them again with --query.max-clock-skew-adjustment=0s",
       count_of(adjusted, "span"), file);
 }
 

@@ -4,11 +4,12 @@
 #include <absl/functional/function_ref.h>
 
 #include "input/line_reader.h"
-#include "skewmon/otlp/otlp.pb.h"
+#include "spans/zipkin_json.h"
 
 namespace skewmon::internal {
 
-enum class ExportContents : uint8_t { kNone, kSpans, kLogs };
+// A Collector's file that starts with logs or metrics may have any signal further on.
+enum class ExportContents : uint8_t { kNone, kSpans, kAnySignal };
 
 // By the start of the file. It only peeks.
 ExportContents detect_export(LineReader& input);
@@ -19,7 +20,15 @@ struct ExportVisitor {
   absl::FunctionRef<void(const otlp::ResourceLogs&, size_t)> logs;
 };
 
-// Reads to the end. Returns a warning about the file, or nothing. Throws InputError with file and line.
-std::optional<std::string> read_export(LineReader& input, const ExportVisitor& visit);
+class ExportReader {
+ public:
+  // Reads to the end. Returns a warning about the file, or nothing. Throws InputError with file and line.
+  std::optional<std::string> read(LineReader& input, const ExportVisitor& visit);
+  // After the last file, since one span of Zipkin's may lie in several.
+  otlp::Traces take_zipkin_spans() { return zipkin_.take(); }
+
+ private:
+  ZipkinRecords zipkin_;
+};
 
 }  // namespace skewmon::internal

@@ -15,9 +15,9 @@ constexpr std::string_view kJsonSpace = " \t\n\r";
 
 // The members of an envelope that hold pieces, or a further envelope.
 bool holds_pieces(std::string_view quoted_name) {
-  constexpr std::array<std::string_view, 9> kNames{"data",           "batches",      "resourceSpans",
-                                                   "resource_spans", "resourceLogs", "resource_logs",
-                                                   "result",         "trace",        "traces"};
+  constexpr std::array<std::string_view, 10> kNames{
+      "data",          "batches", "resourceSpans", "resource_spans", "resourceLogs",
+      "resource_logs", "result",  "trace",         "traces",         "resourceMetrics"};
   return std::find(kNames.begin(), kNames.end(), quoted_name.substr(1, quoted_name.size() - 2)) !=
          kNames.end();
 }

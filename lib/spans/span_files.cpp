@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-#include "spans/export_reader.h"
 #include "spans/line_action.h"
 
 namespace skewmon::internal {
@@ -30,17 +29,27 @@ bool SpanFiles::take(LineReader& lines) {
     Source{lines.source().file}.fail("reading spans needs a [[span]] rule, and " + printable(config_.path) +
                                      " has none; `skewmon spans` lists the calls, and writes rules for one");
   }
-  if (contents == ExportContents::kLogs && config_.rules.empty() && config_.spans.empty())
-    Source{config_.path}.fail("reading log records needs a [[rule]], and the file has none");
+  if (config_.rules.empty() && config_.spans.empty())
+    Source{config_.path}.fail("reading OTLP needs a [[span]] or a [[rule]], and the file has neither");
   if (!records_) records_ = std::make_unique<SortedRecords>();
   records_->begin_file(lines.source().file);
   has_span_file_ |= contents == ExportContents::kSpans;
   const auto spans = [this](const otlp::ResourceSpans& resource, size_t line) { add_spans(resource, line); };
   const auto logs = [this](const otlp::ResourceLogs& resource, size_t line) { add_logs(resource, line); };
-  if (std::optional<std::string> warning = read_export(lines, {spans, logs}))
+  if (std::optional<std::string> warning = reader_.read(lines, {spans, logs}))
     warnings_.push_back(std::move(*warning));
   records_->count_bytes(lines.bytes_read());
   return true;
+}
+
+std::unique_ptr<SortedRecords> SpanFiles::records() {
+  if (!records_) return nullptr;
+  records_->begin_file("the spans of Zipkin");
+  const otlp::Traces gathered = reader_.take_zipkin_spans();
+  for (const otlp::ResourceSpans& resource : gathered.resources()) add_spans(resource, 0);
+  // One trace must have one key, though OTLP pads its id.
+  if (has_short_trace_id_) records_->shorten_keys("0000000000000000", 32);
+  return std::move(records_);
 }
 
 void SpanFiles::add(Record event, const Emitter& emitter, size_t line) {
@@ -51,8 +60,10 @@ void SpanFiles::add(Record event, const Emitter& emitter, size_t line) {
 }
 
 void SpanFiles::add_spans(const otlp::ResourceSpans& resource, size_t line) {
+  has_span_file_ |= !config_.spans.empty();
   const auto is_new = [this](Strand strand, const otlp::Span& span) {
-    const bool inserted = seen_.emplace(strand, span.start_ns()).second;
+    const bool inserted = seen_.emplace(strand, span.start_ns() / 1000).second;
+    has_short_trace_id_ |= span.trace_id().size() == 8;
     repeats_ += inserted ? 0 : 1;
     return inserted;
   };
@@ -92,6 +103,8 @@ std::vector<std::string> SpanFiles::report() const {
     const std::string title = title_of(config_.spans[index], *config_.hosts);
     lines.push_back(fmt::format("{} matched {}", title, count_of(counts.matched, "span")));
     if (counts.keyless > 0) lines.back() += fmt::format(", {} of them with no key", counts.keyless);
+    if (!config_.spans[index].events.empty())
+      lines.back() += ", and in those " + count_of(counts.span_events, "span event");
     if (counts.matched == 0) warnings.push_back(title + " matched nothing; compare it with `skewmon spans`");
     for (size_t flaw = 0; flaw < kSpanFlaws; ++flaw) {
       if (counts.flawed[flaw] == 0) continue;

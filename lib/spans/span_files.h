@@ -3,6 +3,7 @@
 
 #include <absl/container/flat_hash_set.h>
 
+#include "spans/export_reader.h"
 #include "spans/log_matcher.h"
 #include "spans/lost_events.h"
 #include "spans/machine_watch.h"
@@ -11,8 +12,6 @@
 
 namespace skewmon::internal {
 
-class LineReader;
-
 class SpanFiles {
  public:
   // `config` and `counts` must outlive this.
@@ -20,8 +19,8 @@ class SpanFiles {
 
   // True for an export, which it has then read whole. Any other file it only peeks at. Throws InputError.
   bool take(LineReader& lines);
-  // Once, after all files. Null if none was taken.
-  std::unique_ptr<SortedRecords> records() { return std::move(records_); }
+  // Once, after all files and before the methods below. Null if none was taken.
+  std::unique_ptr<SortedRecords> records();
 
   [[nodiscard]] const LostEvents& lost_events() const { return lost_; }
   // What each rule matched and passed over. Warnings start with "warning: ".
@@ -35,6 +34,7 @@ class SpanFiles {
   void add(Record event, const Emitter& emitter, size_t line);
 
   const Config& config_;
+  ExportReader reader_;
   SpanMatcher spans_;
   LogMatcher logs_;
   MachineWatch machines_;
@@ -43,6 +43,7 @@ class SpanFiles {
   absl::flat_hash_set<std::pair<Strand, uint64_t>> seen_;  // with the span's start
   uint64_t repeats_ = 0;
   bool has_span_file_ = false;
+  bool has_short_trace_id_ = false;
   std::vector<std::string> warnings_;
 };
 

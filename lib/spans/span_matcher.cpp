@@ -28,12 +28,12 @@ uint64_t hash_on(uint64_t seed, std::string_view bytes) {
   return XXH3_64bits_withSeed(bytes.data(), bytes.size(), seed);
 }
 
-// Ids alone will not do: Zipkin's two halves share one, and some systems reuse them. It is journalled, so it
-// must never change.
+// Ids alone will not do: Zipkin's two halves share one, and some systems reuse them. A copy in another format
+// has its start in microseconds. It is journalled, so it must never change.
 Strand strand_of(const otlp::Span& span, uint64_t emitter_hash) {
-  uint64_t hash = emitter_hash ^ (span.start_ns() * 8 + static_cast<uint64_t>(kind_of(span)));
-  for (const std::string* part : {&span.trace_id(), &span.span_id(), &span.name()})
-    hash = hash_on(hash, *part);
+  uint64_t hash = emitter_hash ^ (span.start_ns() / 1000 * 8 + static_cast<uint64_t>(kind_of(span)));
+  for (const std::string_view part : {unpadded_trace_id(span), {span.span_id()}, {span.name()}})
+    hash = hash_on(hash, part);
   return hash == kNoStrand ? 1 : hash;
 }
 
@@ -83,7 +83,7 @@ void SpanMatcher::read_key(const SpanRule& rule, const otlp::Span& span, const o
   write_hex(is_valid_id(id) ? id : "", key);
 }
 
-void SpanMatcher::add_events(const SpanRule& rule, const otlp::Span& span, Record event) {
+void SpanMatcher::add_events(const SpanRule& rule, const otlp::Span& span, Record event, Counts& counts) {
   const bool has_bad_key =
       event.key.size() > kLongestKey || (rule.key == SpanRule::Key::kAttribute && !is_utf8(event.key));
   const auto add = [&](ActionId action, bool has_time, uint64_t ns, PlaceInSpan place) {
@@ -99,8 +99,13 @@ void SpanMatcher::add_events(const SpanRule& rule, const otlp::Span& span, Recor
   };
   if (rule.start) add(*rule.start, has_start(span), span.start_ns(), kAtStart);
   for (const otlp::Span::Event& inner : span.events()) {
+    const bool has_time =
+        inner.has_time_ns() &&
+        (inner.time_ns() != 0 || span.start_ns() < static_cast<uint64_t>(kLongestDuration.ns));
     for (const auto& [name, action] : rule.events) {
-      if (name == inner.name()) add(action, inner.has_time_ns(), inner.time_ns(), kWithin);
+      if (name != inner.name()) continue;
+      add(action, has_time, inner.time_ns(), kWithin);
+      ++counts.span_events;
     }
   }
   if (rule.end) add(*rule.end, has_end(span), span.end_ns(), kAtEnd);
@@ -147,7 +152,7 @@ void SpanMatcher::match(const otlp::ResourceSpans& resource, IsNew is_new, Take 
         ++counts_[index].matched;
         counts_[index].keyless += event.key.empty() ? 1 : 0;
         const size_t lost_before = lost_.size();
-        add_events(rule, span, event);
+        add_events(rule, span, event, counts_[index]);
         if (lost_.size() > lost_before) ++counts_[index].flawed[static_cast<size_t>(lost_[lost_before].flaw)];
       }
       order_events();

@@ -37,6 +37,7 @@ class SpanMatcher {
   struct Counts {
     uint64_t matched = 0;
     uint64_t keyless = 0;
+    uint64_t span_events = 0;
     std::array<uint64_t, kSpanFlaws> flawed{};
   };
   // Returns false for a span that was seen before, which is then not counted.
@@ -58,7 +59,7 @@ class SpanMatcher {
   [[nodiscard]] bool meets(const Condition& condition, const otlp::Value* value);
   void read_key(const SpanRule& rule, const otlp::Span& span, const otlp::Attributes& resource,
                 std::string& key);
-  void add_events(const SpanRule& rule, const otlp::Span& span, Record event);
+  void add_events(const SpanRule& rule, const otlp::Span& span, Record event, Counts& counts);
   void order_events();
 
   const Config& config_;

@@ -12,6 +12,17 @@ std::optional<Instant> instant_of(uint64_t ns) {
 
 }  // namespace
 
+std::optional<std::string> SpanSurvey::read(LineReader& input) {
+  const auto spans = [this](const otlp::ResourceSpans& resource, size_t /*line*/) { add(resource); };
+  const auto logs = [](const otlp::ResourceLogs& /*resource*/, size_t /*line*/) {};
+  return reader_.read(input, {spans, logs});
+}
+
+void SpanSurvey::finish() {
+  const otlp::Traces gathered = reader_.take_zipkin_spans();
+  for (const otlp::ResourceSpans& resource : gathered.resources()) add(resource);
+}
+
 void SpanSurvey::add(const otlp::ResourceSpans& resource) {
   const Emitter emitter = Emitter::of(resource.resource());
   for (const otlp::ResourceSpans::Scope& scope : resource.scopes()) {
@@ -24,9 +35,9 @@ void SpanSurvey::add(const otlp::ResourceSpans& resource) {
       if (half.start && half.end >= half.start)
         facts.longest = std::max(facts.longest, std::optional(*half.end - *half.start));
       if (operation.kind == kClientSpan || operation.kind == kProducerSpan)
-        callers_.emplace(span.trace_id() + span.span_id(), half);
+        callers_.emplace(std::string(unpadded_trace_id(span)) + span.span_id(), half);
       if (operation.kind == kServerSpan || operation.kind == kConsumerSpan)
-        callees_.emplace_back(span.trace_id() + span.parent_id(), half);
+        callees_.emplace_back(std::string(unpadded_trace_id(span)) + span.parent_id(), half);
     }
   }
 }

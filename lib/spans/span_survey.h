@@ -7,6 +7,7 @@
 #include <set>
 
 #include "spans/attributes.h"
+#include "spans/export_reader.h"
 #include "time/time.h"
 
 namespace skewmon::internal {
@@ -35,7 +36,10 @@ struct Call {
 
 class SpanSurvey {
  public:
-  void add(const otlp::ResourceSpans& resource);
+  // Returns a warning about the file, or nothing. Throws InputError.
+  std::optional<std::string> read(LineReader& input);
+  // After the last file.
+  void finish();
 
   [[nodiscard]] const std::map<Operation, OperationFacts>& operations() const { return operations_; }
   // The most frequent first.
@@ -48,6 +52,9 @@ class SpanSurvey {
     std::optional<Instant> end;
   };
 
+  void add(const otlp::ResourceSpans& resource);
+
+  ExportReader reader_;
   std::map<Operation, OperationFacts> operations_;
   // Both by the trace's id and the caller's.
   absl::flat_hash_map<std::string, Half> callers_;

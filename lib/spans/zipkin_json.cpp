@@ -55,7 +55,8 @@ void ZipkinRecords::add(const JsonMember& json) {
       tag.copy_scalar(*attribute.mutable_value());
     });
   });
-  const auto [place, is_new] = places_.try_emplace(span.trace_id() + span.span_id(), parts_.size());
+  const auto [place, is_new] =
+      places_.try_emplace(std::string(unpadded_trace_id(span)) + span.span_id(), parts_.size());
   if (is_new) parts_.emplace_back();
   parts_[place->second].push_back(std::move(part));
 }

@@ -1,5 +1,5 @@
 // Zipkin's records, in version 2. One span may be spread over several, and a client and a server may share an
-// id, so all those of a file are gathered before any is used.
+// id, so all are gathered before any is used.
 #pragma once
 
 #include <absl/container/flat_hash_map.h>

@@ -136,7 +136,7 @@ class RuleParser final : public LogParser {
   // The first rule that matches takes the message, but one that dates only the far end of a duration hands
   // it on. Ends come last, so that they follow their starts at a duration of zero.
   bool apply_rules(TraceLine& out) {
-    absl::InlinedVector<TraceLine, 2> found;
+    lines_.clear();
     size_t ends = 0;
     for (size_t index = 0; index < rules_.size(); ++index) {
       const LogRule& rule = rules_[index].rule();
@@ -145,12 +145,11 @@ class RuleParser final : public LogParser {
       log_.counts.last_stamp = reading_.stamp;
       const bool hands_on = rule.has(Role::kDuration) && !reading_.end;
       ends += hands_on && rule.spec().is_stamped_at_start ? 1 : 0;
-      found.insert(hands_on && rule.spec().is_stamped_at_start ? found.end() : found.end() - ends,
-                   reading_.line);
-      if (reading_.end) found.insert(found.end() - ends, *reading_.end);
+      lines_.insert(hands_on && rule.spec().is_stamped_at_start ? lines_.end() : lines_.end() - ends,
+                    reading_.line);
+      if (reading_.end) lines_.insert(lines_.end() - ends, *reading_.end);
       if (!hands_on) break;
     }
-    lines_ = std::move(found);
     if (lines_.size() > 1 && has_pool_ && !carrier_names_instance_) share_one_clock();
     count_line();
     return parse_more(out);
@@ -218,7 +217,7 @@ class RuleParser final : public LogParser {
   LogMessage message_;
   std::array<std::string, 2> plain_;
   RuleReader::Reading reading_;
-  absl::InlinedVector<TraceLine, 2> lines_;  // of the message
+  std::vector<TraceLine> lines_;  // of the message
   size_t given_ = 0;
   bool carrier_names_instance_ = false;
   std::string own_clock_;

@@ -32,6 +32,14 @@ const char* SortedRecords::keep_text(std::string_view key, std::string_view inst
   return texts_.back().append(key).append(instance).data() + start;
 }
 
+void SortedRecords::shorten_keys(std::string_view prefix, size_t size) {
+  for (Held& held : held_) {
+    if (held.key_size != size || !std::string_view(held.text, size).starts_with(prefix)) continue;
+    held.text += prefix.size();
+    held.key_size = static_cast<uint16_t>(size - prefix.size());
+  }
+}
+
 bool SortedRecords::next(Record& record) {
   if (!std::exchange(is_sorted_, true)) std::sort(order_.begin(), order_.end());
   if (position_ == order_.size()) return false;

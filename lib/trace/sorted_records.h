@@ -13,6 +13,8 @@ class SortedRecords final : public RecordSource {
   void begin_file(std::string name) { files_.emplace_back(held_.size(), std::move(name)); }
   // Only before the first call to next().
   void add(const Record& record);
+  // Takes `prefix` off each key of `size` bytes that has it.
+  void shorten_keys(std::string_view prefix, size_t size);
   void count_bytes(uint64_t bytes) { bytes_ += bytes; }
 
   void rewind() override { position_ = 0; }

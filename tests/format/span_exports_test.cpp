@@ -126,6 +126,42 @@ TEST(SpanExports, ZipkinsHalvesAndFragmentsArePutTogether) {
               ElementsAre("a@12 000000000000000a", "b@15 000000000000000a"));
 }
 
+TEST(SpanExports, WhatOneFileSaysOfATraceMeetsWhatAnotherDoes) {
+  const Config config = parse_config(
+      "[[host]]\nname = 'h'\nskew = '1ms'\nactions = ['a', 'b']\n[[span]]\nkind = 'client'\nstart = 'a'\n"
+      "[[span]]\nkind = 'server'\nstatus = 'error'\nstart = 'b'\nkey = 'parent_id'",
+      "f.toml");
+  const auto padded = [](const char* id, const char* start) {
+    return absl::StrReplaceAll(
+        as_otlp({{"", "", "client", 1, 0, 5, 8}}),
+        {{kTestTraceId, "0000000000000000000000000000000a"}, {"0000000000000001", id}, {"5000", start}});
+  };
+  std::vector<std::string> texts{
+      R"([{"traceId":"a","id":"1","kind":"CLIENT","timestamp":5}])",
+      R"([{"traceId":"a","id":"1","kind":"SERVER","timestamp":6}])",
+      R"([{"traceId":"a","id":"1","kind":"SERVER","timestamp":6,"tags":{"error":""}}])", padded("1", "5999"),
+      padded("2", "7000")};
+  for (int turn = 0; turn < 2; ++turn, std::reverse(texts.begin(), texts.end())) {
+    EXPECT_THAT(CheckedSpans(config, texts).events,
+                ElementsAre("a@5 000000000000000a", "b@6 0000000000000001", "a@7 000000000000000a"));
+  }
+}
+
+TEST(SpanExports, ACollectorsFileMayStartWithAnySignal) {
+  const std::string spans = as_otlp({{"s", "n", "server", 1, 0, 5, 8}});
+  for (const char* first :
+       {R"({"resourceLogs":[]})", R"({"resourceMetrics":[{"scopeMetrics":[{"metrics":[]}]}]})"})
+    EXPECT_THAT(read_spans(first + ("\n" + spans)).report, Contains(HasSubstr("matched 1 span")));
+}
+
+TEST(SpanExports, ASpanEventWithATimeOfZeroHasNone) {
+  TestSpan span{"s", "n", "server", 1, 0, 1'772'357'400'000'000, 1'772'357'400'000'001};
+  span.events = {{"e", 0}};
+  const CheckedSpans checked = read_spans(as_otlp({span}), "events = { e = 'b' }");
+  EXPECT_THAT(checked.events, testing::SizeIs(2));
+  EXPECT_THAT(checked.report, Contains(HasSubstr("with no time")));
+}
+
 TEST(SpanExports, StampsThatJaegerHasMovedDrawAWarning) {
   const auto report = [](const std::string& warning) {
     return read_spans(absl::StrReplaceAll(as_jaeger({{"s", "n", "server", 1, 0, 5, 8}}),

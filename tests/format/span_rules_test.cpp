@@ -1,6 +1,5 @@
 #include <gmock/gmock.h>
 
-#include "spans/export_reader.h"
 #include "spans/starter_file.h"
 #include "support/checked_spans.h"
 #include "support/random.h"
@@ -28,8 +27,8 @@ std::string starter_for(const std::vector<TestSpan>& spans, const std::string& n
                         const std::string& service = {}) {
   SpanSurvey survey;
   LineReader lines = LineReader::of_text("export", as_otlp(spans));
-  read_export(lines, {[&](const otlp::ResourceSpans& resource, size_t) { survey.add(resource); },
-                      [](const otlp::ResourceLogs&, size_t) {}});
+  survey.read(lines);
+  survey.finish();
   return starter_file(survey, name, service);
 }
 

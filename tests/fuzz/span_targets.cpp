@@ -4,7 +4,6 @@
 
 #include "receiver/answers.h"
 #include "receiver/decoder.h"
-#include "spans/export_reader.h"
 #include "spans/starter_file.h"
 #include "support/checked_spans.h"
 #include "support/virtual_cluster.h"
@@ -56,8 +55,8 @@ void fuzz_survey(std::string_view bytes) {
   std::string text;
   try {
     LineReader lines = LineReader::of_text("export", std::string(bytes));
-    read_export(lines, {[&](const otlp::ResourceSpans& resource, size_t) { survey.add(resource); },
-                        [](const otlp::ResourceLogs&, size_t) {}});
+    survey.read(lines);
+    survey.finish();
     const std::vector<Call> calls = survey.calls();
     text = starter_file(survey, calls.empty() ? "" : calls[0].caller.name, {});
   } catch (const InputError&) {

@@ -17,7 +17,7 @@ using testing::Not;
 // `api` takes spans. Each must end within 30 ms.
 class Receiving : public Daemons {
  protected:
-  void open(const std::string& host_keys = {}, const std::string& more = {}) {
+  void open(const std::string& host_keys = {}, const std::string& more = {}, Duration wait = 4 * kSecond) {
     config_ = std::make_shared<const Config>(parse_config(R"([[host]]
 name = "api"
 skew = "1ms"
@@ -49,7 +49,7 @@ causes = [["begin", "end"]]
 )" + more,
                                                           "f.toml"));
     begin(*config_);
-    pass(5 * kSecond);
+    pass(wait);
   }
 
   TestSpan span(uint64_t id, Duration age, Duration length, const char* service = "shop") {
@@ -130,6 +130,22 @@ TEST_F(Receiving, ALateSpanIsAPartialSuccessAndAGap) {
   EXPECT_THAT(notices(kWorker), Contains("refused:api"));
 }
 
+TEST_F(Receiving, WhatCameFromBeforeTheFirstStartMayNotBeAll) {
+  open({}, {}, {});
+  post({span(1, 1500 * kMillisecond, 90 * kMillisecond), span(2, 200 * kMillisecond, 90 * kMillisecond)});
+  pass(5 * kSecond);
+  EXPECT_THAT(alarms(kWorker), ElementsAre("0000000000000001 down:api", "0000000000000002"));
+}
+
+TEST_F(Receiving, ARestartSaysNothingOfThePoolsClocks) {
+  open("drift = '1%'\njitter = '10us'");
+  post({span(1, 100 * kMillisecond, 29 * kMillisecond)});
+  restart(kApi, 100 * kMillisecond);
+  pass(5 * kSecond);
+  EXPECT_EQ(status(kWorker).properties(0).events(), 2U);
+  EXPECT_THAT(status(kWorker).properties(0).verdicts(), testing::Each(0U));
+}
+
 TEST_F(Receiving, ASpanWithNoEndMarksTheAlarmThatItCauses) {
   open();
   TestSpan endless = span(1, kSecond, {});
@@ -196,6 +212,7 @@ TEST_F(Receiving, LinesAreTakenOnceForEachKeyAndRefusedOneByOne) {
   const std::string answer = post("/v1/events", lines, "first");
   EXPECT_THAT(answer, testing::ContainsRegex(
                           R"(^422 ."accepted_events":1,"refused_events":2,.*"line":1,.*"line":4,)"));
+  EXPECT_THAT(notices(kApi), Contains("refused:api"));
   restart(kApi, kSecond);
   pass(kSecond);
   EXPECT_EQ(post("/v1/events", lines, "first"), answer);

@@ -13,8 +13,8 @@ struct CheckedSpans {
       LineReader lines = LineReader::of_text("export", text);
       if (!files.take(lines)) throw InputError("not an export");
     }
-    report = files.report();
     std::unique_ptr<SortedRecords> records = files.records();
+    report = files.report();
     for (Record record; records->next(record);) {
       events.push_back(fmt::format("{}@{} {}{}{}", config.hosts->action_name(record.action),
                                    record.stamp.ns / kMicrosecond.ns, record.key,

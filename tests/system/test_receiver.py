@@ -113,6 +113,7 @@ class Intake(ReceiverTest):
         self.begin(lateness="4s")
         answer = json.loads(self.post(export(span(1, age_s=60), span(2, took_ms=900))).body)
         self.assertEqual(answer["partialSuccess"]["rejectedSpans"], "1")
+        self.assertIn("`lateness` is 4s", self.daemon.log())
         self.daemon.wait_for(verdict="false", key=f"{2:016x}")
 
     def test_a_full_backlog_asks_for_a_retry(self):

@@ -25,6 +25,7 @@ void LiveFeed::configure(const Config& config) {
   const Duration lateness = config.deployments[self_].lateness;
   sources_.configure(lateness, config.deployments[self_].receiver.silence);
   by_client_.set_lateness(lateness);
+  watermark_.set_has_receiver(!config.deployments[self_].receiver.address.empty());
   watermark_.set_lateness(std::max(lateness, sharp_ ? sharp_->hold(config.daemon.max_delay) : Duration{}));
   by_daemon_.set_max_delay(config.daemon.max_delay);
   watch_.set_max_delay(config.daemon.max_delay);

@@ -36,6 +36,8 @@ void LiveWatermark::promise(Instant watermark) {
   if (!recorder_.has_started()) {
     const Instant start = coming_start();
     if (watermark < start) return;
+    if (has_receiver_ && start < recorder_.start())
+      recorder_.gaps().announce(v1::Gap::CAUSE_DOWN, start, recorder_.start());
     recorder_.set_start(start);
   }
   if (watermark <= recorder_.watermark()) return;

@@ -16,6 +16,8 @@ class LiveWatermark {
                 const ClockWatch& watch, const SourceWatch& sources);
 
   void set_lateness(Duration lateness) { lateness_ = lateness; }
+  // Exporters give up on a daemon that is not there, so what they deliver of earlier times is not all.
+  void set_has_receiver(bool has_receiver) { has_receiver_ = has_receiver; }
   [[nodiscard]] Duration lateness() const { return lateness_; }
   // If not, events go straight into the record.
   [[nodiscard]] bool holds_events() const { return lateness_ != Duration{} || held_.first(); }
@@ -37,6 +39,7 @@ class LiveWatermark {
   const ClockWatch& watch_;
   const SourceWatch& sources_;
   Duration lateness_;
+  bool has_receiver_ = false;
   HeldEvents held_;
   std::optional<Instant> followed_;
 };

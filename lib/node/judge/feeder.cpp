@@ -12,8 +12,10 @@ constexpr size_t kBytesPerRead = 1U << 19U;
 constexpr int64_t kFeedingPerStep = 1'000'000;
 constexpr uint64_t kCostOfParsing = 2;
 
-// In any other gap the clock or the stamps may have jumped, seen or unseen.
-bool breaks_drift(v1::Gap::Cause cause) {
+// In any other gap the clock or the stamps may have jumped, seen or unseen. A daemon never sees the clocks of
+// a pool that sends spans, so its absence changes nothing about those.
+bool breaks_drift(v1::Gap::Cause cause, const ClockModel& clock) {
+  if (cause == v1::Gap::CAUSE_DOWN) return !(clock.pool && clock.has_strands);
   return cause != v1::Gap::CAUSE_FROZEN && cause != v1::Gap::CAUSE_REFUSED;
 }
 
@@ -120,7 +122,7 @@ void Feeder::note_breaks(HostId host, uint64_t row, const v1::Batch& batch) {
       reader.sweep().note_break(reader.input, {before_start, before_start});
     }
     for (const v1::Gap& gap : batch.gaps()) {
-      if (breaks_drift(gap.cause()))
+      if (breaks_drift(gap.cause(), (*context_.hosts)[host].clock))
         reader.sweep().note_break(reader.input, {{gap.from_ns()}, {gap.to_ns()}});
     }
   }
