@@ -13,6 +13,7 @@ namespace skewmon::internal {
 namespace {
 
 constexpr std::string_view kLogfmtBlanks = " \t\r\n";
+constexpr std::string_view kBrokenJson = "JSON that is broken or cut short has no fields";
 
 // journald, whose names have no small letters, writes a value with control codes as an array of bytes.
 std::optional<std::string> journal_bytes(const JsonEntry& member, JsonMembers& json) {
@@ -34,16 +35,76 @@ size_t closing_quote(std::string_view text) {
   return std::min(at, text.size());
 }
 
+// As closing_quote(), but one that opens a later value closes nothing.
+size_t end_of_quotation(std::string_view text) {
+  const size_t end = closing_quote(text);
+  const bool opens = end + 1 < text.size() && text[end - 1] == '=' && absl::ascii_isalnum(text[end + 1]);
+  return opens ? text.size() : end;
+}
+
+bool opens_object(std::string_view text) {
+  if (!text.starts_with('{')) return false;
+  const size_t first = text.find_first_not_of(kLogfmtBlanks, 1);
+  return first != std::string_view::npos && text[first] == '"';
+}
+
+// Of the object at the start of `text`. Empty when it is never closed.
+std::optional<size_t> object_size(std::string_view text) {
+  size_t depth = 0;
+  for (size_t at = 0; at < text.size(); ++at) {
+    if (text[at] == '"') {
+      at += closing_quote(text.substr(at));
+    } else if (text[at] == '{') {
+      ++depth;
+    } else if (text[at] == '}' && --depth == 0) {
+      return at + 1;
+    }
+  }
+  return std::nullopt;
+}
+
+bool starts_with_pair(std::string_view text) {
+  const auto is_of_name = [](char c) { return absl::ascii_isalnum(c) || c == '_' || c == '.' || c == '-'; };
+  const auto* const end = std::find_if_not(text.begin(), text.end(), is_of_name);
+  return end != text.begin() && end != text.end() && *end == '=';
+}
+
+// Without the punctuation around it, as in `id=a, user=x`, `id=a;user=x` and `[user=x id=a]`.
+std::string_view bare_value(std::string_view text) {
+  size_t depth = 0;
+  bool has_pairs = false;  // of its own, as a URL has
+  size_t size = 0;
+  for (; size < text.size() && !absl::ascii_isspace(text[size]); ++size) {
+    const char c = text[size];
+    has_pairs |= c == '=';
+    if (c == '(' || c == '[' || c == '{') {
+      ++depth;
+    } else if (c == ')' || c == ']' || c == '}') {
+      if (depth > 0) {
+        --depth;
+      } else if (size + 1 == text.size() || !absl::ascii_isalnum(text[size + 1])) {
+        break;
+      }
+    } else if ((c == ',' || c == ';') &&
+               (size + 1 == text.size() || absl::ascii_isspace(text[size + 1]) ||
+                (depth == 0 && !has_pairs && starts_with_pair(text.substr(size + 1))))) {
+      break;
+    }
+  }
+  return text.substr(0, size);
+}
+
 }  // namespace
 
-bool FieldReader::read(std::string_view text) {
+std::string_view FieldReader::read(std::string_view text) {
+  flaw_ = {};
   if (!read_text({}, text)) {
     fields_.clear();
     inner_.clear();
-    return false;
+    return kBrokenJson;
   }
   read_inner_texts();
-  return true;
+  return flaw_;
 }
 
 void FieldReader::read_field(std::string_view name, std::string_view value) {
@@ -54,19 +115,19 @@ void FieldReader::read_field(std::string_view name, std::string_view value) {
 void FieldReader::read_inner_texts() {
   for (std::string storage; !inner_.empty(); inner_.pop_front()) {
     const auto& [prefix, text] = inner_.front();
-    if (!text.starts_with('[') || !text.ends_with(']') || !read_json(prefix, text))
-      read_text(prefix, without_colours(text, storage));
+    if (text.starts_with('[') && text.ends_with(']') && read_json(prefix, text)) continue;
+    if (!read_text(prefix, without_colours(text, storage))) flaw_ = kBrokenJson;
   }
 }
 
 bool FieldReader::read_text(const std::string& prefix, std::string_view text) {
   text = trimmed(text);
-  if (looks_like_json_object(text)) return read_json(prefix, text);
-  const size_t object = text.ends_with('}') ? text.find("{\"") : std::string_view::npos;
-  const bool ends_in_object = object != std::string_view::npos && object > 0 && text[object - 1] != '=' &&
-                              json_.read(text.substr(object), [](const JsonEntry&) {});
-  if (ends_in_object) read_json(prefix, text.substr(object));
-  read_logfmt(prefix, ends_in_object ? text.substr(0, object) : text);
+  if (looks_like_json_object(text)) {
+    if (read_json(prefix, text)) return true;
+    const std::optional<size_t> size = object_size(text);
+    if (!size || !json_.read(text.substr(0, *size), [](const JsonEntry&) {})) return false;
+  }
+  read_mixed(prefix, text);
   return true;
 }
 
@@ -89,25 +150,75 @@ bool FieldReader::read_json(const std::string& prefix, std::string_view json) {
   });
 }
 
-void FieldReader::read_logfmt(const std::string& prefix, std::string_view text) {
-  std::string unescaped;
+void FieldReader::read_mixed(const std::string& prefix, std::string_view text) {
+  constexpr std::string_view kBetweenPairs = " \t\r\n,;([{";
   while (!text.empty()) {
-    const size_t end = text.starts_with('"') ? closing_quote(text) : text.find_first_of("= \t\r\n");
-    if (end >= text.size()) return;
-    const bool has_value = text[end] == '=';
-    name_.assign(prefix).append(text.substr(0, end));
-    text.remove_prefix(end + 1);
-    if (!has_value) continue;
-    const bool is_quoted = text.starts_with('"');
-    const size_t size =
-        is_quoted ? closing_quote(text) : std::min(text.find_first_of(kLogfmtBlanks), text.size());
-    std::string_view value = is_quoted ? text.substr(1, size - 1) : text.substr(0, size);
-    text.remove_prefix(std::min(size + 1, text.size()));
-    if (is_quoted && value.find('\\') != std::string_view::npos &&
-        absl::CUnescape(as_absl(value), &unescaped))
-      value = unescaped;
-    take(name_, value);
+    if (opens_object(text)) {
+      text.remove_prefix(read_object(prefix, text));
+    } else if (text.starts_with('"')) {
+      text.remove_prefix(pass_quotation(prefix, text));
+    } else if (kBetweenPairs.find(text[0]) != std::string_view::npos) {
+      text.remove_prefix(1);
+    } else {
+      size_t end = 0;
+      while (end < text.size() && text[end] != '=' && !absl::ascii_isspace(text[end]) &&
+             (text[end] != '{' || !opens_object(text.substr(end))))
+        ++end;
+      if (end < text.size() && text[end] == '=') {
+        name_.assign(prefix).append(text.substr(0, end));
+        end += 1 + read_value(text.substr(end + 1));
+      }
+      text.remove_prefix(std::max<size_t>(end, 1));
+    }
   }
+}
+
+size_t FieldReader::read_object(const std::string& prefix, std::string_view text) {
+  const std::string_view object = text.substr(0, object_size(text).value_or(text.size()));
+  if (json_.read(object, [](const JsonEntry&) {})) {
+    read_json(prefix, object);
+  } else {
+    flaw_ = kBrokenJson;
+  }
+  return object.size();
+}
+
+size_t FieldReader::read_value(std::string_view text) {
+  if (!text.starts_with('"')) {
+    std::string_view value = text;
+    if (!opens_object(text)) {
+      value = bare_value(text);
+    } else if (const std::optional<size_t> size = object_size(text)) {
+      value = text.substr(0, *size);
+    } else {
+      flaw_ = kBrokenJson;
+    }
+    take(name_, value);
+    return value.size();
+  }
+  const size_t end = end_of_quotation(text);
+  std::string_view value = text.substr(1, end - 1);
+  std::string unescaped;
+  if (value.find('\\') != std::string_view::npos && absl::CUnescape(as_absl(value), &unescaped))
+    value = unescaped;
+  take(name_, value);
+  if (end == text.size())
+    flaw_ = "a value whose quote is never closed takes the rest of its line, with any fields there";
+  return std::min(end + 1, text.size());
+}
+
+size_t FieldReader::pass_quotation(const std::string& prefix, std::string_view text) {
+  const size_t end = end_of_quotation(text);
+  if (end == text.size()) return 1;
+  const std::string_view quoted = text.substr(0, end);
+  const auto is_quoted = [&](const NamedFields::Field& field) {
+    return !field.is_given && field.name.starts_with(prefix) &&
+           quoted.find(" " + field.name.substr(prefix.size()) + "=") != std::string_view::npos;
+  };
+  if (quoted.find('=') != std::string_view::npos &&
+      std::any_of(fields_.all().begin(), fields_.all().end(), is_quoted))
+    flaw_ = "a name=value between quotes is no field; take it with `match`";
+  return end + 1;
 }
 
 void FieldReader::take(std::string_view name, std::string_view value) {

@@ -1,4 +1,4 @@
-// Finds fields in a text: a JSON object, logfmt's name=value pairs, or other text that ends in an object.
+// Finds fields in a text: JSON objects and logfmt's name=value pairs, among any other text.
 #pragma once
 
 #include <deque>
@@ -13,15 +13,19 @@ class FieldReader {
   // `fields` must outlive this.
   explicit FieldReader(NamedFields& fields) : fields_(fields) {}
 
-  // False for JSON that is broken, which leaves no field given.
-  bool read(std::string_view text);
+  // Returns why fields may be missing, to be told; mostly nothing.
+  std::string_view read(std::string_view text);
   // A field that comes by itself. It may hold further fields, as any string may.
   void read_field(std::string_view name, std::string_view value);
 
  private:
   bool read_text(const std::string& prefix, std::string_view text);
   bool read_json(const std::string& prefix, std::string_view json);
-  void read_logfmt(const std::string& prefix, std::string_view text);
+  void read_mixed(const std::string& prefix, std::string_view text);
+  // These three return the size of what they took from the start of `text`.
+  size_t read_object(const std::string& prefix, std::string_view text);
+  size_t read_value(std::string_view text);
+  size_t pass_quotation(const std::string& prefix, std::string_view text);
   void take(std::string_view name, std::string_view value);
   void read_inner_texts();
 
@@ -30,6 +34,7 @@ class FieldReader {
   JsonMembers inner_json_;                                 // while `json_` is at work
   std::deque<std::pair<std::string, std::string>> inner_;  // a prefix of names, and a text yet to be read
   std::string name_;
+  std::string_view flaw_;
 };
 
 }  // namespace skewmon::internal

@@ -25,6 +25,14 @@ Duration in_whole_nanoseconds(std::string number, Duration unit) {
   return parse_duration_in(number, unit);
 }
 
+std::optional<Duration> unit_named(const std::string& name) {
+  try {
+    return parse_duration("1" + name);
+  } catch (const InputError&) {
+    return std::nullopt;
+  }
+}
+
 std::optional<Duration> sum_of_parts(const std::string& text) {
   static const RE2 kOnAClock(R"((\d+):([0-5]\d):([0-5]\d(?:\.\d+)?))");
   static const RE2 kPart(R"((\d+(?:\.\d+)?(?:[eE][-+]?\d+)?) *([^\d .,]+) *)");
@@ -37,8 +45,11 @@ std::optional<Duration> sum_of_parts(const std::string& text) {
   }
   Duration sum;
   re2::StringPiece rest(text);
-  for (std::string unit; sum <= kLongestDuration && RE2::Consume(&rest, kPart, &number, &unit);)
-    sum = sum + in_whole_nanoseconds(number, parse_duration("1" + unit));
+  for (std::string name; sum <= kLongestDuration && RE2::Consume(&rest, kPart, &number, &name);) {
+    const std::optional<Duration> unit = unit_named(name);
+    if (!unit) return std::nullopt;
+    sum = sum + in_whole_nanoseconds(number, *unit);
+  }
   return rest.empty() && !text.empty() ? std::optional(sum) : std::nullopt;
 }
 
@@ -50,7 +61,8 @@ Duration parse_logged_duration(std::string_view text, Duration unit) {
       is_decimal(spelled) ? in_whole_nanoseconds(spelled, unit) : sum_of_parts(spelled);
   if (!duration || *duration < Duration{} || *duration > kLongestDuration) {
     throw InputError(quote(text) +
-                     " is not a duration such as 0.02 or 20ms; let the rule's `match` or `where` leave such "
+                     " is not a duration such as 0.02, 20ms, 1m30s or 00:01:30; let the rule's `match` or "
+                     "`where` leave such "
                      "lines out");
   }
   return *duration;

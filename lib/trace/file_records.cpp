@@ -31,14 +31,14 @@ void FileRecords::open() {
   LineReader lines = file_.input.open(place_ == Place::kOnlyInput ? TraceInput::Turn::kTheLast
                                                                   : TraceInput::Turn::kNotTheLast);
   lines.on_inner_hole([this] { has_hole_ = true; });
-  reader_ = std::make_unique<ContextReader>(std::move(lines), rules_, file_.survey.near, *counts_);
+  reader_ = file_.read(std::move(lines), rules_, file_.survey.near, *counts_);
   Record record;
   const bool has_record = reader_->next(record);
   if (file_.survey.first && (!has_record || record.stamp != file_.survey.top))
     Source{name_}.fail("the file was rotated or rewritten during the check; run it again, or on a copy");
   if (!has_record) {
     close();
-  } else if (file_.survey.is_newest_first) {
+  } else if (file_.survey.is_newest_first()) {
     hold_rest_backwards(record);
   } else {
     hold_through_repeated_hour(record);
@@ -92,7 +92,7 @@ void FileRecords::hold_through_repeated_hour(Record& record) {
     held_.emplace_back(record);
     hour = hour_of(record.stamp).value_or(*hour);
   }
-  settle_repeated_hours(held_, reader_->context().repeated_hours, name_);
+  settle_repeated_hours(held_, reader_->context().repeated_hours, file_.passes, name_);
   if (!has_more) close();
 }
 
@@ -103,7 +103,7 @@ void FileRecords::hold_rest_backwards(Record& record) {
   } while (reader_->next(record));
   std::stable_sort(held_.begin(), held_.end(),
                    [](const HeldRecord& a, const HeldRecord& b) { return a.line() > b.line(); });
-  settle_repeated_hours(held_, reader_->context().repeated_hours, name_);
+  settle_repeated_hours(held_, reader_->context().repeated_hours, file_.passes, name_);
   close();
 }
 

@@ -2,6 +2,9 @@
 #pragma once
 
 #include "input/stamp_context.h"
+#include "trace/file_direction.h"
+#include "trace/repeated_hours.h"
+#include "trace/rotated_names.h"
 #include "trace/trace_input.h"
 #include "trace/trace_reader.h"
 
@@ -41,20 +44,33 @@ struct FileSurvey {
   std::optional<Instant> first;  // in time; empty for a file with no record
   Instant last;                  // the highest that was seen
   Instant top;                   // of the first record in the file
+  Instant bottom;                // of the last record that was seen
+  size_t top_identity = 0;       // a hash of the first record, but for its stamp
   bool is_whole = false;
-  bool is_newest_first = false;
-  std::optional<Duration> period;  // the year or the day that its stamps lack
-};
+  FileDirection direction;
+  std::optional<Duration> period;        // the year or the day that its stamps lack
+  std::optional<RepeatedHour> top_hour;  // that `top` lies in
+  size_t clock_steps = 0;                // back, within repeated hours
 
-// Reads as far as `depth` asks, and as it must. Throws InputError.
-FileSurvey survey_file(ContextReader& reader, const ReadingRules& rules, FileSurvey::Depth depth);
+  [[nodiscard]] bool is_newest_first() const { return direction.kind == FileDirection::Kind::kBackwards; }
+};
 
 struct SurveyedFile {
   TraceInput input;
+  RotatedName name;
   FileSurvey survey;
+  // What other files show of it.
+  bool runs_backwards = false;
+  std::string header;
+  std::vector<KnownPass> passes;
 
-  // Throws InputError.
+  // Both throw InputError. The second reads as far as `depth` asks, and as it must.
+  [[nodiscard]] std::unique_ptr<ContextReader> read(LineReader lines, ReadingRules rules,
+                                                    std::optional<Instant> near, RuleCounts& counts) const;
   void survey_again(const ReadingRules& rules, std::optional<Instant> near, FileSurvey::Depth depth);
 };
+
+// Oldest first.
+using RotatedSet = std::vector<SurveyedFile>;
 
 }  // namespace skewmon::internal

@@ -20,8 +20,9 @@ Duration allowed_disorder(const Config& config, HostId host, Duration sort_withi
 
 std::string remedy_for_going_back(Duration back) {
   if (back > kLongestDuration) return "check that both are written in one unit and format";
-  std::string remedy =
-      fmt::format("if its lines are out of order, give --sort-within {} or more", to_text(back));
+  std::string remedy = fmt::format(
+      "if its lines are out of order, give --sort-within {} or more, or set the host's `lateness` to that",
+      to_text(back));
   if (back > kHour)
     remedy += "; if they have no year or date, and a new one began here, split the file into NAME.1 and NAME";
   return remedy;

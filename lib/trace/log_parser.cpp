@@ -104,8 +104,8 @@ class RuleParser final : public LogParser {
 
   void read_fields() {
     if (!has_fields()) return;
-    if (!field_reader_.read(message_.text))
-      note("JSON that is broken or cut short has no fields", message_.text);
+    if (const std::string_view flaw = field_reader_.read(message_.text); !flaw.empty())
+      note(std::string(flaw), message_.text);
     log_.fields.make_final();
   }
 

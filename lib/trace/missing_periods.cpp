@@ -59,17 +59,6 @@ std::vector<SetExtent> shortest_arrangement(std::vector<SetExtent> extents, Dura
 
 }  // namespace
 
-void survey_after(SurveyedFile& previous, SurveyedFile& file, const ReadingRules& rules) {
-  if (!previous.survey.is_whole) previous.survey_again(rules, previous.survey.near, Depth::kWhole);
-  const Duration period = *previous.survey.period;
-  // Two files of a set may overlap a little, or be numbered against custom.
-  const Duration longest_overlap = period == kDay ? 10 * kMinute : 61 * kDay;
-  const Instant end = previous.survey.last;
-  file.survey_again(rules, end, Depth::kStart);
-  if (file.survey.period && file.survey.first < end - longest_overlap)
-    file.survey_again(rules, file.survey.top + period, Depth::kStart);
-}
-
 std::vector<std::string> align_periods(std::vector<RotatedSet>& sets, const ReadingRules& rules) {
   std::vector<SetExtent> extents;
   std::optional<Duration> period;

@@ -1,16 +1,10 @@
-// Gives files the years, or the days, that their stamps leave out. A rule's `year` or `date` is that of the
-// oldest file.
+// Gives unrelated files the years, or the days, that their stamps leave out. A rule's `year` or `date` is
+// that of the oldest file.
 #pragma once
 
 #include "trace/file_survey.h"
 
 namespace skewmon::internal {
-
-// Oldest first.
-using RotatedSet = std::vector<SurveyedFile>;
-
-// Surveys `file` as the one that follows `previous`, whose stamps lack a period. Throws InputError.
-void survey_after(SurveyedFile& previous, SurveyedFile& file, const ReadingRules& rules);
 
 // Moves whole sets by a year or a day, where that joins them up with the others. Returns what it did, to be
 // told.

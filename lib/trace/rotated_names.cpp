@@ -13,7 +13,6 @@ namespace {
 struct NameParts {
   std::string log;  // the name without its date or number
   RotatedName name;
-  bool may_number_writers = false;  // as worker.1.log and worker.2.log do
 };
 
 std::vector<uint64_t> numbers_in(const std::string& text) {
@@ -22,6 +21,13 @@ std::vector<uint64_t> numbers_in(const std::string& text) {
   re2::StringPiece rest(text);
   for (uint64_t number = 0; RE2::FindAndConsume(&rest, kNumber, &number);) numbers.push_back(number);
   return numbers;
+}
+
+uint64_t day_in(std::string mark) {
+  static const RE2 kSeconds(R"(1[0-8]\d{8}.*)");
+  if (RE2::FullMatch(mark, kSeconds)) return numbers_in(mark.substr(0, 10))[0] / 86'400;
+  std::erase_if(mark, [](char c) { return c < '0' || c > '9'; });
+  return numbers_in(mark.substr(0, 8))[0];
 }
 
 std::string without_compression(std::string name) {
@@ -42,18 +48,41 @@ NameParts parts_of_name(const std::string& name) {
   std::string after;
   if (RE2::FullMatch(name, kDated, &before, &mark, &after)) {
     before.erase(before.find_last_not_of("._-") + 1);
-    return {before + after, {0, RotatedName::Kind::kDated, numbers_in(mark)}};
+    return {before + after, {0, RotatedName::Kind::kDated, numbers_in(mark), day_in(mark)}};
   }
   const bool is_last = RE2::FullMatch(name, kNumberLast, &before, &mark);
   if (!is_last && !RE2::FullMatch(name, kNumberInside, &before, &mark, &after)) return {name, {}};
   return {before + after,
-          {0, RotatedName::Kind::kNumbered, numbers_in(mark == "old" ? "1" : mark)},
-          !is_last || !RE2::FullMatch(before, kNamesALog)};
+          {0, RotatedName::Kind::kNumbered, numbers_in(mark == "old" ? "1" : mark), 0,
+           !is_last || !RE2::FullMatch(before, kNamesALog)}};
 }
 
 bool is_older_by_custom(const RotatedName& a, const RotatedName& b) {
   if (a.kind != b.kind) return a.kind < b.kind;
   return a.kind == RotatedName::Kind::kNumbered ? a.numbers > b.numbers : a.numbers < b.numbers;
+}
+
+// Without the plain name, large numbers are process ids. Small ones may be too, unless they count from 1 or
+// some file is compressed.
+void add_by_numbers(std::vector<RotatedName> names, const std::vector<std::string>& paths,
+                    std::vector<std::vector<RotatedName>>& sets) {
+  constexpr uint64_t kLeastProcessId = 100;
+  const auto is_numbered = [](const RotatedName& name) { return name.kind == RotatedName::Kind::kNumbered; };
+  const auto is_compressed = [&](const RotatedName& name) {
+    return without_compression(paths[name.file]) != paths[name.file];
+  };
+  const uint64_t least = std::all_of(names.begin(), names.end(), is_numbered) ? names.back().numbers[0] : 0;
+  if (least >= kLeastProcessId) {
+    for (const RotatedName& name : names) sets.push_back({{name.file}});
+    return;
+  }
+  if (least > 1 && std::none_of(names.begin(), names.end(), is_compressed)) {
+    for (RotatedName& name : names) {
+      name.may_be_a_writer = true;
+      name.tells_order = false;
+    }
+  }
+  sets.push_back(std::move(names));
 }
 
 }  // namespace
@@ -70,7 +99,7 @@ std::vector<std::vector<RotatedName>> sets_by_name(const std::vector<std::string
   for (size_t file = 0; file < paths.size(); ++file) {
     NameParts parts = parts_of_name(plain[file].filename());
     std::filesystem::path log = plain[file].parent_path() / parts.log;
-    if (parts.may_number_writers && !all.contains(log)) {
+    if (parts.name.may_be_a_writer && !all.contains(log)) {
       log = plain[file];
       parts.name = {};
     }
@@ -80,7 +109,7 @@ std::vector<std::vector<RotatedName>> sets_by_name(const std::vector<std::string
   std::vector<std::vector<RotatedName>> sets;
   for (auto& [log, names] : by_log) {
     std::stable_sort(names.begin(), names.end(), is_older_by_custom);
-    sets.push_back(std::move(names));
+    add_by_numbers(std::move(names), paths, sets);
   }
   return sets;
 }

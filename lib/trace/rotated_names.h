@@ -13,9 +13,15 @@ struct RotatedName {
   size_t file = 0;  // its place among the paths
   Kind kind = Kind::kCurrent;
   std::vector<uint64_t> numbers;  // of its date, or the one that it has
+  uint64_t day = 0;               // that its date names, in any count; 0 with no date
+  bool may_be_a_writer = false;   // as app.1.log may be beside app.log
+  bool tells_order = true;        // a process id does not
 
   [[nodiscard]] bool has_place_of(const RotatedName& other) const {
     return kind == other.kind && numbers == other.numbers;
+  }
+  [[nodiscard]] bool is_of_the_time_of(const RotatedName& other) const {
+    return has_place_of(other) || (day != 0 && day == other.day);
   }
 };
 

@@ -5,7 +5,9 @@
 #include <algorithm>
 
 #include "base/text.h"
-#include "time/time_text.h"
+#include "trace/copied_files.h"
+#include "trace/set_periods.h"
+#include "trace/set_seams.h"
 
 namespace skewmon::internal {
 namespace {
@@ -31,15 +33,13 @@ std::string describe_set(const RotatedSet& set) {
                      set.back().input.name());
 }
 
-using NamedFile = std::pair<RotatedName, SurveyedFile>;
-
 // The stamps give the order, and the names only decide between files that begin at one stamp.
-void order_by_stamps(std::vector<NamedFile>& files) {
-  const auto is_numbered = [](const NamedFile& file) {
-    return file.first.kind == RotatedName::Kind::kNumbered;
+void order_by_stamps(RotatedSet& files) {
+  const auto is_numbered = [](const SurveyedFile& file) {
+    return file.name.kind == RotatedName::Kind::kNumbered;
   };
-  const auto begins_earlier = [](const NamedFile& a, const NamedFile& b) {
-    return a.second.survey.first < b.second.survey.first;
+  const auto begins_earlier = [](const SurveyedFile& a, const SurveyedFile& b) {
+    return a.survey.first < b.survey.first;
   };
   // Some loggers count upwards.
   const auto begin = std::find_if(files.begin(), files.end(), is_numbered);
@@ -48,12 +48,9 @@ void order_by_stamps(std::vector<NamedFile>& files) {
   std::stable_sort(files.begin(), files.end(), begins_earlier);
 }
 
-// As while a file is being compressed.
-void refuse_copy(const NamedFile& a, const NamedFile& b) {
-  if (!a.first.has_place_of(b.first) || a.second.survey.first != b.second.survey.first) return;
-  throw InputError(fmt::format(
-      "{} and {} both begin at {}, so one is a copy, which would double its events; leave one out",
-      a.second.input.name(), b.second.input.name(), to_text(*a.second.survey.first)));
+bool has_file_that_runs(FileDirection::Kind kind, const RotatedSet& set) {
+  return std::any_of(set.begin(), set.end(),
+                     [&](const SurveyedFile& file) { return file.survey.direction.kind == kind; });
 }
 
 }  // namespace
@@ -73,7 +70,12 @@ TraceFiles::TraceFiles(std::vector<TraceInput> inputs, const std::vector<PassedO
     throw InputError("found no file to read, so nothing was checked; " +
                      (warnings_.empty() ? "check the directory" : warnings_[0]));
   }
-  for (std::vector<RotatedName>& names : sets_by_name(paths)) add_set(std::move(names), to_read);
+  std::vector<RotatedSet> sets;
+  for (std::vector<RotatedName>& names : sets_by_name(paths))
+    sets.push_back(survey_set(std::move(names), to_read));
+  for (std::string& warning : check_for_copies(sets)) warnings_.push_back(std::move(warning));
+  settle_directions(sets);
+  for (RotatedSet& set : sets) add_set(std::move(set));
   for (std::string& moved : align_periods(sets_, rules_)) notes_.push_back(std::move(moved));
 }
 
@@ -103,31 +105,63 @@ std::string TraceFiles::flaw_of_found_file(LineReader lines) const {
   }
 }
 
-void TraceFiles::add_set(std::vector<RotatedName> names, std::vector<TraceInput>& inputs) {
-  warn_of_missing_numbers(names, inputs);
-  std::vector<NamedFile> files;
+RotatedSet TraceFiles::survey_set(std::vector<RotatedName> names, std::vector<TraceInput>& inputs) {
+  if (names.front().tells_order) warn_of_missing_numbers(names, inputs);
+  RotatedSet files;
+  // A file that lacks a period is placed with all that follow it.
+  RotatedSet undated;
   for (RotatedName& name : names) {
-    SurveyedFile file{std::move(inputs[name.file]), {}};
-    if (!files.empty() && files.back().second.survey.period && !files.back().first.has_place_of(name)) {
-      survey_after(files.back().second, file, rules_);
-    } else {
-      file.survey_again(rules_, files.empty() ? std::nullopt : files.back().second.survey.near,
-                        FileSurvey::Depth::kStart);
-    }
-    if (file.survey.is_newest_first)
-      notes_.push_back("read " + file.input.name() + " backwards, as it runs newest first");
-    if (!file.survey.first) {
-      sets_.push_back({std::move(file)});
-      continue;
-    }
-    files.emplace_back(std::move(name), std::move(file));
-    if (files.size() > 1) refuse_copy(files[files.size() - 2], files.back());
+    SurveyedFile file{std::move(inputs[name.file]), std::move(name)};
+    if (undated.empty()) file.survey_again(rules_, std::nullopt, FileSurvey::Depth::kStart);
+    (undated.empty() && !file.survey.period ? files : undated).push_back(std::move(file));
   }
-  if (files.empty()) return;
-  order_by_stamps(files);
-  RotatedSet& set = sets_.emplace_back();
-  for (NamedFile& file : files) set.push_back(std::move(file.second));
-  if (set.size() > 1) notes_.push_back(describe_set(set));
+  if (!undated.empty()) {
+    const SetPlacing told = place_in_periods(undated, rules_);
+    notes_.insert(notes_.end(), told.notes.begin(), told.notes.end());
+    warnings_.insert(warnings_.end(), told.warnings.begin(), told.warnings.end());
+    std::move(undated.begin(), undated.end(), std::back_inserter(files));
+  }
+  for (std::string& note : lend_headers(files, rules_)) notes_.push_back(std::move(note));
+  return files;
+}
+
+// A file that is too short to show its direction has that of its set. If it leans that way, any other file
+// will do.
+void TraceFiles::settle_directions(std::vector<RotatedSet>& sets) {
+  using Kind = FileDirection::Kind;
+  const auto runs_backwards = [](const RotatedSet& set) {
+    return has_file_that_runs(Kind::kBackwards, set) && !has_file_that_runs(Kind::kForwards, set);
+  };
+  const bool has_backward_set = std::any_of(sets.begin(), sets.end(), runs_backwards);
+  for (RotatedSet& set : sets) {
+    const bool is_backward_set = runs_backwards(set);
+    const bool may_lean = has_backward_set && !has_file_that_runs(Kind::kForwards, set);
+    for (SurveyedFile& file : set) {
+      const FileDirection& direction = file.survey.direction;
+      file.runs_backwards = file.survey.first && direction.kind == Kind::kOpen &&
+                            (is_backward_set || (may_lean && direction.leans_backwards));
+      if (file.runs_backwards) file.survey_again(rules_, file.survey.near, FileSurvey::Depth::kStart);
+      const std::string name = file.input.name();
+      if (!direction.refusal.empty()) Source{name}.fail(std::string(direction.refusal));
+      if (!direction.warning.empty())
+        warnings_.push_back(Source{name}.locate(std::string(direction.warning)));
+      if (file.survey.is_newest_first())
+        notes_.push_back("read " + name + " backwards, as it runs newest first");
+    }
+  }
+}
+
+void TraceFiles::add_set(RotatedSet files) {
+  RotatedSet set;
+  for (SurveyedFile& file : files)
+    (file.survey.first ? set : sets_.emplace_back()).push_back(std::move(file));
+  if (set.empty()) return;
+  order_by_stamps(set);
+  if (set.size() > 1 && set.front().name.tells_order) {
+    join_repeated_hours(set, rules_);
+    notes_.push_back(describe_set(set));
+  }
+  sets_.push_back(std::move(set));
 }
 
 void TraceFiles::warn_of_missing_numbers(const std::vector<RotatedName>& names,
@@ -149,10 +183,11 @@ RecordSources TraceFiles::take_sources(RuleCounts& counts) {
     FileRecords::Place place =
         has_one_input_ ? FileRecords::Place::kOnlyInput : FileRecords::Place::kFirstOfSet;
     for (SurveyedFile& file : set) {
+      const bool tells_order = file.name.tells_order;
       auto records = std::make_unique<FileRecords>(std::move(file), rules_, place, counts);
       sources_.push_back(records.get());
       sources.push_back(std::move(records));
-      place = FileRecords::Place::kLaterInSet;
+      if (tells_order) place = FileRecords::Place::kLaterInSet;
     }
   }
   return sources;

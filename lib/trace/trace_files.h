@@ -25,7 +25,9 @@ class TraceFiles {
  private:
   bool is_to_be_read(const TraceInput& input, const Claim& claim);
   [[nodiscard]] std::string flaw_of_found_file(LineReader lines) const;
-  void add_set(std::vector<RotatedName> names, std::vector<TraceInput>& inputs);
+  RotatedSet survey_set(std::vector<RotatedName> names, std::vector<TraceInput>& inputs);
+  void settle_directions(std::vector<RotatedSet>& sets);
+  void add_set(RotatedSet files);
   void warn_of_missing_numbers(const std::vector<RotatedName>& names, const std::vector<TraceInput>& inputs);
 
   ReadingRules rules_;

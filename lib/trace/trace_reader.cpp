@@ -46,7 +46,10 @@ TraceReader::TraceReader(LineReader lines, const Config& config, const TraceOpti
   if (format_ == TraceFormat::kLog) {
     if (config.rules.empty())
       Source{config.path}.fail("reading a log needs a [[rule]], and the file has none");
-    parser_ = log_parser(config, {lines_.source().file, options.time_zone}, counts);
+    std::unique_ptr<LogParser> by_rules =
+        log_parser(config, {lines_.source().file, options.time_zone}, counts);
+    if (!options.header.empty()) by_rules->recall_first_line(options.header);
+    parser_ = std::move(by_rules);
     const auto has_duration = [](const LogRule& rule) { return rule.has(Role::kDuration); };
     must_sort_ = std::any_of(config.rules.begin(), config.rules.end(), has_duration);
   }

@@ -12,6 +12,7 @@ struct TraceOptions {
   std::optional<TraceFormat> format;  // detected when empty
   std::string time_format;
   std::string time_zone;
+  std::string header;  // for a CSV log that has none
 };
 
 // One trace file, in any format.

@@ -20,6 +20,15 @@ TEST(LogFields, EveryFormatGivesTheSameEvent) {
            R"(Mar 1 box app: {"ts":1.5,"msg":"start","req":{"id":"a/b"}})",
            R"(INFO note="say \"msg=done\" ts=9" ts=1.5 flag msg="start" req.id=a/b)",
            "\x1B[36mts\x1B[0m=1.5 \x1B[36mmsg\x1B[0m=start req.id=a/b",
+           R"(app.INFO: sent {"ts":1.5,"msg":"start","req":{"id":"a/b"}} [])",
+           R"(INFO { "ts": 1.5, "msg": "start", "req": { "id": "a/b", "x": "}" } })",
+           R"(Downloading {"x":1} {"ts":1.5,"msg":"start"} req.id=a/b)",
+           R"({"x":1}{"ts":1.5,"msg":"start","req.id":"a/b"},)",
+           R"(ts=1.5 req={"id": "a/b"} msg=start)",
+           R"(ts=1.5 note=bad "x msg=start req.id=a/b)",
+           R"(ts=1.5 note=bad "x msg=start req.id=a/b more="y")",
+           "ts=1.5, req.id=a/b, msg=start; user=x",
+           "INFO [ts=1.5 msg=start] (req.id=a/b;user=x) url=/?a=1,msg=done",
            "ts,msg,req.id\n1.5,start,a/b",
            "Export\n\nReq.ID; Note ;MSG;TS\r\n\"a/b\";\"two\r\nlines\";start;1,5\r\n;;;",
            "ts|msg|req.id\nmsg|req.id|ts\nstart|a/b|1.5",
@@ -77,6 +86,27 @@ TEST(LogFields, WhatIsPassedOverOrLackingDrawsAWarning) {
               HasSubstr(R"(needs the field "levle")"));
   EXPECT_THAT(ReadLog(kByFields, "nothing\nat all", "app.log.1").warnings,
               HasSubstr("app.log.1: no rule found an event in its 2 lines"));
+}
+
+TEST(LogFields, NoFieldIsSwallowedInSilence) {
+  for (const auto& [line, warning] : std::vector<std::pair<std::string, const char*>>{
+           {R"(app[1]: {"ts":2,"msg":"done","r":"cut)", "JSON that is broken"},
+           {R"(ts=2 req={"id":"cut)", "JSON that is broken"},
+           {R"(ts=2 note="bad msg=done req.id=a)", "never closed"},
+           {R"(ts=2 note="bad msg=done req.id="a")", "never closed"},
+           {R"(ts=2 "x msg=done 5" req.id=a)", "between quotes"},
+       }) {
+    EXPECT_THAT(ReadLog(kByFields, "ts=1 msg=start req.id=a\n" + line).warnings, HasSubstr(warning)) << line;
+  }
+  EXPECT_EQ(ReadLog(kByFields, "ts=1 msg=start req.id=f(a,b)[1]").records, "start:f(a,b)[1]@1s");
+}
+
+TEST(LogFields, ABadDurationIsQuotedAsItStands) {
+  const std::string toml =
+      kApiRule + "start = 'start'\nend = 'done'\nfields = { time = 'ts', duration = 'took' }";
+  for (const std::string took : {"2_000", "1:02", "3parsecs"})
+    EXPECT_THAT(refusal_of([&] { ReadLog(toml, "ts=9 took=" + took); }),
+                HasSubstr('"' + took + "\" is not a duration"));
 }
 
 TEST(LogFields, AnEventThatCannotBeReadHasItsPlaceAndCause) {

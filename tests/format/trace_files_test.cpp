@@ -105,11 +105,35 @@ TEST(RotatedFiles, AMissingNumberAndACopyAreNamed) {
               HasSubstr("is a copy"));
 }
 
+TEST(CopiedFiles, AreRefusedWhereTheirNamesBearItOut) {
+  const std::string whole = "5 start a\n9 done a\n12 start bc\n";
+  for (const char* name : {"a.log.bak", "a.log.1", "a.log~", "a.log-20260301"}) {
+    for (const std::string& copy : {whole, whole.substr(0, 19), whole.substr(0, whole.size() - 2)})
+      EXPECT_THAT(OneHost().refusal({{"a.log", whole}, {name, copy}}), HasSubstr("is a copy")) << name;
+  }
+  const std::string day = "09:00:00 start a\n17:00:00 done a\n";
+  EXPECT_THAT(OneHost{.rule = "time_format = '%T'"}.refusal({{"a.log", day}, {"a.log.1", day}}),
+              HasSubstr("is a copy"));
+  EXPECT_THAT(OneHost().told({{"a.log", whole}, {"old/a.log", whole}}), HasSubstr("if one is a copy"));
+  EXPECT_THAT(OneHost().told({{"a-20260301.log", whole}, {"a_20260301.log", "5 start a\n9 done b"}}),
+              Not(HasSubstr("copy")));
+}
+
+TEST(RotatedFiles, OneWithNoHeaderHasThatOfItsSet) {
+  const OneHost csv{.rule = "[[rule]]\nfields = { time = 'ts', action = 'ev', key = 'id' }"};
+  const Files files{{"a.csv.1", "ts,ev,id\n1,start,x\n1,done,x"}, {"a.csv", "10,start,a\n15,done,a"}};
+  EXPECT_EQ(csv.verdicts(files), "a false 1970-01-01T00:00:11.001Z");
+  EXPECT_THAT(csv.told(files), HasSubstr("read a.csv with the header of a.csv.1"));
+}
+
 TEST(EqualStamps, InUnrelatedFilesHaveNoOrder) {
   for (const auto& [one, other] : {std::pair("a.log", "b.log"),
                                    {"b.log", "a.log"},
                                    {"worker.2.log", "worker.1.log"},
                                    {"node.2", "node.1"},
+                                   {"app.log.4711", "app.log.4712"},
+                                   {"app.log.4711.gz", "app.log.4712.gz"},
+                                   {"app.log.8", "app.log.7"},
                                    {"x/a.log.1", "y/a.log"}})
     EXPECT_EQ(OneHost().verdicts({{one, kEndsWithStart}, {other, kBeginsWithDone}}), kDoubtOfA) << one;
   const OneHost with_causes{.property = "causes = [['start', 'done']]"};
@@ -198,6 +222,37 @@ TEST(NewestFirst, IsReadBackwardsWithItsEqualStamps) {
               HasSubstr("f:3: the stamp"));
 }
 
+TEST(NewestFirst, AShortFileRunsAsTheOthersDo) {
+  const std::string exported = "19 done b\n19 start b\n15 done c\n15 start c";
+  for (const char* name : {"e.log.1", "page2.log"}) {
+    EXPECT_EQ(OneHost().verdicts({{"e.log", exported}, {name, "3 done a\n3 start a"}}), "") << name;
+    EXPECT_EQ(OneHost().verdicts({{"e.log", exported}, {name, "3 done a\n3 start a\n2.5 start d\n"}}),
+              "d false 1970-01-01T00:00:03.501Z");
+  }
+  EXPECT_EQ(OneHost().verdicts({{"e.log", exported}, {"other.log", "3 start a\n3 done a"}}), "");
+}
+
+TEST(NewestFirst, IsNotTakenForBlocksInFallingOrder) {
+  std::string blocks;
+  for (int block = 100; block > 0; --block) {
+    blocks += fmt::format("{0}0 start k{0}\n{0}0 done k{0}\n", block);
+    if (block < 99 && block % 32 == 1) {
+      EXPECT_EQ(OneHost().verdicts({{"f", blocks}}, {false, {}, kHour}), "");
+      EXPECT_THAT(OneHost().refusal({{"f", blocks}}), HasSubstr("joined from blocks"));
+    }
+  }
+  EXPECT_EQ(OneHost().verdicts({{"f", "20 start b\n20 done b\n10 start a\n10 done a"}}, {false, {}, kHour}),
+            "");
+}
+
+TEST(NewestFirst, ShowsFromHostToHost) {
+  const OneHost two{.host = "[[host]]\nname = 'b'\nskew = '1ms'\nactions = ['start', 'done']"};
+  const std::string top = "time,host,action,key\n9,api,done,d\n";
+  EXPECT_EQ(two.verdicts({{"f", top + "9,api,start,d\n3,b,done,a\n3,b,start,a"}}), "");
+  EXPECT_THAT(two.told({{"f", top + "3,b,done,a\n3,b,start,a"}}), HasSubstr("may run newest first"));
+  EXPECT_EQ(two.told({{"f", top + "3,b,start,a\n3,b,done,a"}}), "");
+}
+
 TEST(NewestFirst, ShowsThroughTheSortingOfALogWithDurations) {
   const OneHost timed{.rule = R"([[rule]]
 match = '^(?P<time>\d+) served (?P<key>\w+) in (?P<duration>\S+)'
@@ -214,7 +269,8 @@ TEST(LinesOutOfOrder, AreSortedWithinTheHostsLateness) {
   const OneHost late{.host = "lateness = '2s'"};
   EXPECT_EQ(late.verdicts({{"f", "10.010 start a\n10.008 start b\n10.5 done a\n12 done b"}}),
             "b false 1970-01-01T00:00:11.009Z");
-  EXPECT_THAT(late.refusal({{"f", "9 start a\n13 done a\n10 start b"}}), HasSubstr("more than the 2s"));
+  EXPECT_THAT(late.refusal({{"f", "9 start a\n13 done a\n10 start b"}}),
+              AllOf(HasSubstr("more than the 2s"), HasSubstr("`lateness`")));
   Random random(1);
   std::vector<std::pair<int64_t, std::string>> lines;
   for (int64_t line = 0; line < 500; ++line) {
@@ -270,6 +326,69 @@ TEST(MissingDates, RunOnPastMidnightAndFromFileToFile) {
                             {"f.log", "09:00:00 start a\n09:00:05 done a"}}),
             "a false 2026-03-02T09:00:01.001Z");
   EXPECT_EQ(dated.verdicts({{"b", "23:59:59.9 start a"}, {"a", "00:00:00.1 done a\n00:01:00 done z"}}), "");
+}
+
+TEST(MissingYears, DoNotPushApartFilesThatCountUpwardsOrRanTogether) {
+  const OneHost syslog{.rule = "time_format = '%b %e %T'\nyear = 2025"};
+  const Files upwards{{"a.log.1", "Sep  1 00:00:00 done z"},
+                      {"a.log.2", "Nov 20 00:00:00 done z\nDec 31 23:59:59 start c"},
+                      {"a.log", "Dec 31 23:59:59 done c\nJan  2 00:00:00 done z"}};
+  EXPECT_EQ(syslog.verdicts(upwards), "");
+  const auto together = [](const std::string& end) {
+    return Files{{"w.log", "Jan 10 00:00:00 start a\n" + end + " 00:00:00 start b"},
+                 {"w.1.log", "Jan 10 00:00:00.5 done a\n" + end + " 00:00:00.5 done b"}};
+  };
+  EXPECT_EQ(syslog.verdicts(together("Jun 10")), "");
+  EXPECT_THAT(syslog.told(together("Jun 10")), HasSubstr("written at the same time;"));
+  EXPECT_THAT(syslog.refusal(together("Oct 10")), HasSubstr("have no year in their stamps"));
+  const Files at_new_year{{"a.log.1", "Dec 20 00:00:00 start c"}, {"a.log.2", "Jan  5 00:00:00 done c"}};
+  EXPECT_EQ(syslog.verdicts(at_new_year), "c false 2025-12-20T00:00:01.001Z");
+  EXPECT_THAT(syslog.told(at_new_year), HasSubstr("a.log.2 is taken to begin at 2026-01-05"));
+}
+
+TEST(MissingDates, DoNotPushApartFilesThatCountUpwardsOrRanTogether) {
+  const OneHost timed{.rule = "time_format = '%T'"};
+  EXPECT_EQ(timed.verdicts({{"a.log.1", "09:00:00 done z\n10:00:00 start a"},
+                            {"a.log.2", "10:00:00 done a\n11:00:00 start b"},
+                            {"a.log", "11:00:00 done b\n12:00:00 done z"}}),
+            "");
+  const auto together = [](const char* one, const char* other) {
+    return Files{{one, "09:00:00 start a\n09:30:00 start b"},
+                 {other, "09:00:00.5 done a\n09:30:00.5 done b"}};
+  };
+  EXPECT_EQ(timed.verdicts(together("a.log.4711", "a.log.4712")), "");
+  EXPECT_EQ(timed.verdicts(together("a-20260301-1.log", "a-20260301-2.log")), "");
+  EXPECT_EQ(timed.verdicts(together("a.1.log", "a.log")), "");
+  EXPECT_THAT(timed.refusal(together("a.log.1", "a.log")), HasSubstr("have no date in their stamps"));
+  EXPECT_THAT(timed.told(together("a-20260301.log", "a-20260302.log")),
+              HasSubstr("a-20260302.log is taken to begin at 1970-01-02"));
+}
+
+TEST(MissingDates, DailyFilesKeepTheOrderOfTheirNumbers) {
+  const OneHost timed{.rule = "time_format = '%T'"};
+  const Files daily{{"a.log.2", "08:00:00 done x\n17:00:00 done x"},
+                    {"a.log.1", "11:00:00 start a\n18:00:00 done y"},
+                    {"a.log", "09:00:00 done z\n11:00:00 done a"}};
+  EXPECT_EQ(timed.verdicts(daily), "a false 1970-01-02T11:00:01.001Z");
+  EXPECT_EQ(timed.verdicts({{"a.log.1", "09:00:00 done x\n17:00:00 start a"},
+                            {"a.log", "06:00:00 done a\n08:00:00 done x"}}),
+            "a false 1970-01-01T17:00:01.001Z");
+  EXPECT_THAT(timed.told(daily), AllOf(HasSubstr("a.log is taken to begin at 1970-01-03"),
+                                       HasSubstr("written one after another")));
+}
+
+TEST(RepeatedHours, MayBeCutAnywhereByARotation) {
+  const OneHost paris{.top = "time_zone = 'Europe/Paris'"};
+  const std::vector<std::string> night{"01:00:00 done z",   "02:30:00 start a", "02:59:59.9 start c",
+                                       "02:00:00.1 done c", "02:20:00 start b", "02:30:00 done a",
+                                       "04:00:00 done z"};
+  for (size_t cut = 1; cut < night.size(); ++cut) {
+    Files files{{"a.log.1", ""}, {"a.log", ""}};
+    for (size_t line = 0; line < night.size(); ++line)
+      files[line < cut ? 0 : 1].second += "2026-10-25 " + night[line] + "\n";
+    EXPECT_EQ(paris.verdicts(files), "a false 2026-10-25T00:30:01.001Z, b false 2026-10-25T01:20:01.001Z")
+        << cut;
+  }
 }
 
 TEST(RepeatedHours, AreToldApartByTheStepBack) {
