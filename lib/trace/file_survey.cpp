@@ -52,7 +52,7 @@ ContextReader::ContextReader(LineReader lines, const ReadingRules& rules, std::o
 
 std::unique_ptr<ContextReader> SurveyedFile::read(LineReader lines, ReadingRules rules,
                                                   std::optional<Instant> near, RuleCounts& counts) const {
-  rules.options.header = header;
+  rules.options.seams = seams;
   return std::make_unique<ContextReader>(std::move(lines), rules, near, counts);
 }
 

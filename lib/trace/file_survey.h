@@ -61,7 +61,7 @@ struct SurveyedFile {
   FileSurvey survey;
   // What other files show of it.
   bool runs_backwards = false;
-  std::string header;
+  LogSeams seams;
   std::vector<KnownPass> passes;
 
   // Both throw InputError. The second reads as far as `depth` asks, and as it must.

@@ -9,6 +9,9 @@ namespace skewmon::internal {
 // Returns what it did, to be told. Throws InputError.
 std::vector<std::string> lend_headers(RotatedSet& set, const ReadingRules& rules);
 
+// Hands the parts of a container's message that end a file on to the next. Throws InputError.
+void join_messages(RotatedSet& set, const ReadingRules& rules);
+
 // Where two files share a repeated hour and have one step back between them, tells each its pass. Throws
 // InputError.
 void join_repeated_hours(RotatedSet& set, const ReadingRules& rules);

@@ -48,6 +48,14 @@ void order_by_stamps(RotatedSet& files) {
   std::stable_sort(files.begin(), files.end(), begins_earlier);
 }
 
+bool are_in_order(const RotatedSet& files) {
+  std::vector<Instant> firsts;
+  for (const SurveyedFile& file : files) {
+    if (file.survey.first) firsts.push_back(*file.survey.first);
+  }
+  return std::is_sorted(firsts.begin(), firsts.end());
+}
+
 bool has_file_that_runs(FileDirection::Kind kind, const RotatedSet& set) {
   return std::any_of(set.begin(), set.end(),
                      [&](const SurveyedFile& file) { return file.survey.direction.kind == kind; });
@@ -152,12 +160,18 @@ void TraceFiles::settle_directions(std::vector<RotatedSet>& sets) {
 }
 
 void TraceFiles::add_set(RotatedSet files) {
+  const bool tells_order = files.front().name.tells_order;
+  // A file with no record has no stamp to place it by, but may hold part of a message.
+  const bool has_stamps = std::all_of(files.begin(), files.end(),
+                                      [](const SurveyedFile& file) { return file.survey.first.has_value(); });
+  if (has_stamps) order_by_stamps(files);
+  if (tells_order && (has_stamps || are_in_order(files))) join_messages(files, rules_);
   RotatedSet set;
   for (SurveyedFile& file : files)
     (file.survey.first ? set : sets_.emplace_back()).push_back(std::move(file));
   if (set.empty()) return;
   order_by_stamps(set);
-  if (set.size() > 1 && set.front().name.tells_order) {
+  if (set.size() > 1 && tells_order) {
     join_repeated_hours(set, rules_);
     notes_.push_back(describe_set(set));
   }

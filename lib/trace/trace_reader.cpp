@@ -48,7 +48,10 @@ TraceReader::TraceReader(LineReader lines, const Config& config, const TraceOpti
       Source{config.path}.fail("reading a log needs a [[rule]], and the file has none");
     std::unique_ptr<LogParser> by_rules =
         log_parser(config, {lines_.source().file, options.time_zone}, counts);
-    if (!options.header.empty()) by_rules->recall_first_line(options.header);
+    if (!options.seams.header.empty()) by_rules->recall_first_line(options.seams.header);
+    TraceLine none;
+    for (const std::string& part : options.seams.parts) by_rules->parse(part, none);
+    is_continued_ = options.seams.is_continued;
     parser_ = std::move(by_rules);
     const auto has_duration = [](const LogRule& rule) { return rule.has(Role::kDuration); };
     must_sort_ = std::any_of(config.rules.begin(), config.rules.end(), has_duration);
@@ -86,7 +89,7 @@ bool TraceReader::next_in_file(Record& record) {
     try {
       if (has_text) {
         if (!parser_->parse(text, parsed)) continue;
-      } else if (!has_more && !parser_->parse_unfinished(parsed)) {
+      } else if (!has_more && (is_continued_ || !parser_->parse_unfinished(parsed))) {
         parser_->finish();
         return false;
       }

@@ -8,11 +8,18 @@
 
 namespace skewmon::internal {
 
+// What a rotation has cut off from a log.
+struct LogSeams {
+  std::string header;              // for CSV that has none
+  std::vector<std::string> parts;  // the lines that begin a container's message in the file before
+  bool is_continued = false;       // the next file takes its unfinished messages
+};
+
 struct TraceOptions {
   std::optional<TraceFormat> format;  // detected when empty
   std::string time_format;
   std::string time_zone;
-  std::string header;  // for a CSV log that has none
+  LogSeams seams;
 };
 
 // One trace file, in any format.
@@ -59,6 +66,7 @@ class TraceReader final : public RecordSource {
   std::vector<Known> recent_;  // a cache in front of Hosts; a power of two in size
   std::string instance_;
   bool must_sort_ = false;
+  bool is_continued_ = false;
   std::optional<SortedLog> sorted_;
 };
 

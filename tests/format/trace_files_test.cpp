@@ -126,6 +126,26 @@ TEST(RotatedFiles, OneWithNoHeaderHasThatOfItsSet) {
   EXPECT_THAT(csv.told(files), HasSubstr("read a.csv with the header of a.csv.1"));
 }
 
+TEST(RotatedFiles, AContainersMessageMayBeCutAnywhere) {
+  const OneHost contained{.rule = "[[rule]]\nmatch = '(?P<action>start|done)=(?P<key>\\w+)'"};
+  const std::vector<std::string> lines{"00Z stdout F start=abcd", "00.1Z stdout P do",
+                                       "00.1Z stdout P ne=ab",    "00.1Z stdout F cd",
+                                       "05Z stdout F start=x",    "09Z stdout F done=x"};
+  for (size_t cut = 1; cut < lines.size(); ++cut) {
+    for (size_t second = cut; second < lines.size(); ++second) {
+      Files files{{"0.log.2", ""}, {"0.log.1", ""}, {"0.log", ""}};
+      for (size_t line = 0; line < lines.size(); ++line)
+        files[(line < cut ? 0 : 1) + (line < second ? 0 : 1)].second +=
+            "2026-03-01T09:30:" + lines[line] + "\n";
+      const Checked checked = Checked::of_files(contained.config(), files);
+      EXPECT_EQ(checked.text(kSecond), "x:possibly_false@1772357405 x:false@1772357406") << cut << second;
+      EXPECT_EQ(checked.rules.unmatched, 0U);
+    }
+  }
+  const Files unfinished{{"0.log.1", "2026-03-01T09:30:00Z stdout P start=a"}, {"0.log", ""}};
+  EXPECT_EQ(Checked::of_files(contained.config(), unfinished).open_keys, 1U);
+}
+
 TEST(EqualStamps, InUnrelatedFilesHaveNoOrder) {
   for (const auto& [one, other] : {std::pair("a.log", "b.log"),
                                    {"b.log", "a.log"},
