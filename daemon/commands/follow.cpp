@@ -30,7 +30,7 @@ struct Follower {
 FollowRules rules_for(const EmitArguments& arguments) {
   const v1::Description daemon = describe_daemon(arguments.directory);
   FollowRules rules{
-      load_config(arguments.config.empty() ? daemon.config() : arguments.config), daemon, {}, {}};
+      load_config(arguments.config.empty() ? daemon.config() : arguments.config), daemon, {}, {}, {}};
   if (rules.config.rules.empty())
     Source{rules.config.path}.fail("following a log needs a [[rule]], and the file has none");
   if (daemon.replay()) return rules;
@@ -51,10 +51,7 @@ FollowRules rules_for(const EmitArguments& arguments) {
 std::vector<std::string> names_to_follow(const std::vector<std::string>& given, bool is_replay) {
   std::vector<std::string> names;
   for (const std::string& name : given) {
-    // Resolved, the name of a shell's pipe would differ from run to run.
-    const std::string lasting = is_standard_input(name)                         ? "-"
-                                : name.starts_with("/dev/fd/") && is_pipe(name) ? name
-                                                                                : lasting_name(name).native();
+    const std::string lasting = is_standard_input(name) ? "-" : lasting_name(name).native();
     if (std::ranges::count(names, lasting) == 0) names.push_back(lasting);
   }
   const std::set<std::string, std::less<>> all(names.begin(), names.end());
@@ -73,11 +70,14 @@ void start(Follower& follower, const std::string& name, const EmitArguments& arg
            const WriteAlarm& alarm) {
   const std::string shown = is_standard_input(name) ? "standard input" : printable(name);
   if (is_pipe(name)) {
-    follower.supply =
-        std::make_unique<FollowedPipe>(name, follower.outlet.emplace(shown, "", arguments, rules, alarm));
+    // A replay takes as long as it takes.
+    const std::optional<Duration> longest_batch =
+        rules.daemon.replay() ? std::nullopt : std::optional(std::max(rules.lateness(), kSecond));
+    follower.supply = std::make_unique<FollowedPipe>(
+        name, longest_batch, follower.outlet.emplace(shown, "", arguments, rules, alarm));
     return;
   }
-  FollowOutlet& outlet = follower.outlet.emplace(shown, session_of(name), arguments, rules, alarm);
+  FollowOutlet& outlet = follower.outlet.emplace(shown, name, arguments, rules, alarm);
   FollowedLog::Settings settings{
       rules.lateness(), rules.monitored_from.value_or(kFirstInstant) - kFileClockLag,
       [&follower](std::set<std::filesystem::path>& logs) { follower.claims->keep_own(logs); }};
@@ -92,7 +92,11 @@ Duration take_turn(Follower& follower, FollowRules& rules) {
   const Duration rest = follower.supply->take_turn(now);
   if (!follower.supply->has_ended())
     return std::min(rest, follower.outlet->flush(follower.supply->complete_at()));
-  follower.outlet->end(follower.supply->complete_at());
+  if (follower.supply->was_cut_off()) {
+    follower.outlet->break_off(follower.supply->complete_at());
+  } else {
+    follower.outlet->end(follower.supply->complete_at());
+  }
   return {};
 }
 

@@ -12,12 +12,25 @@
 namespace skewmon::internal {
 
 std::filesystem::path lasting_name(const std::filesystem::path& log) {
-  const std::filesystem::path whole = std::filesystem::absolute(log);
-  return std::filesystem::weakly_canonical(whole.parent_path()) / whole.filename();
+  std::filesystem::path name;
+  for (const std::filesystem::path& part : std::filesystem::absolute(log)) {
+    if (part == "..") {
+      name = std::filesystem::weakly_canonical(name).parent_path();
+    } else if (part != ".") {
+      name /= part;
+    }
+  }
+  return name;
 }
 
 std::string session_of(const std::filesystem::path& log) {
-  return fmt::format("follow {:016x}", stable_hash(lasting_name(log).native()));
+  return fmt::format("follow {:016x}", stable_hash(log.native()));
+}
+
+std::string old_session_of(const std::filesystem::path& log) {
+  std::error_code failed;
+  const std::filesystem::path folder = std::filesystem::weakly_canonical(log.parent_path(), failed);
+  return session_of(failed ? log : folder / log.filename());
 }
 
 FollowClaims::FollowClaims(const std::string& name, const std::string& directory)
@@ -43,7 +56,8 @@ void FollowClaims::keep_own(std::set<std::filesystem::path>& logs) {
 bool FollowClaims::claim(const std::filesystem::path& log, std::vector<FileDescriptor>& locks) const {
   std::error_code failed;
   const std::filesystem::path target = std::filesystem::weakly_canonical(log, failed);
-  for (const std::string& session : std::set{session_of(log), session_of(failed ? log : target)}) {
+  for (const std::string& session :
+       std::set{session_of(log), old_session_of(log), session_of(failed ? log : target)}) {
     sockaddr_un address{AF_UNIX, {}};
     fmt::format("skewmon {:016x} {}", daemon_, session)
         .copy(&address.sun_path[1], sizeof(address.sun_path) - 1);

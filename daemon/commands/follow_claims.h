@@ -10,9 +10,11 @@
 
 namespace skewmon::internal {
 
-// The log itself may be a link that rotation moves, so only its folder is resolved.
+// Absolute. Any link in it may be pointed elsewhere, so links stay, unless ".." follows them.
 std::filesystem::path lasting_name(const std::filesystem::path& log);
+// These take a lasting name. Release 0.1.0 resolved the links to its folder.
 std::string session_of(const std::filesystem::path& log);
+std::string old_session_of(const std::filesystem::path& log);
 
 class FollowClaims {
  public:

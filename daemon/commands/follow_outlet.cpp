@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include "client/connection.h"
+#include "commands/follow_claims.h"
+#include "follow/old_bookmark.h"
 #include "server/machine_clock.h"
 #include "terminal.h"
 
@@ -29,10 +31,11 @@ std::string source_name(const std::string& shown) {
 
 }  // namespace
 
-FollowOutlet::FollowOutlet(const std::string& shown, std::string session, const EmitArguments& arguments,
+FollowOutlet::FollowOutlet(const std::string& shown, const std::string& log, const EmitArguments& arguments,
                            FollowRules& rules, const WriteAlarm& alarm)
     : directory_(arguments.directory),
-      session_(std::move(session)),
+      session_(log.empty() ? "" : session_of(log)),
+      old_session_(log.empty() ? "" : old_session_of(log)),
       rules_(rules),
       alarm_(alarm),
       feeder_(directory_, rules.daemon, arguments.json) {
@@ -49,7 +52,6 @@ bool FollowOutlet::has_room() const {
          feeder_.unanswered_pushes() < kMostUnansweredPushes;
 }
 
-// Slot 0 has the session of release 0.1.0.
 std::string FollowOutlet::session_for(size_t slot) const {
   return slot == 0 ? session_ : fmt::format("{} {}", session_, slot);
 }
@@ -57,7 +59,9 @@ std::string FollowOutlet::session_for(size_t slot) const {
 std::string FollowOutlet::stored_bookmark(size_t slot) {
   const v1::Description description = describe_daemon(directory_, session_for(slot));
   last_numbers_.try_emplace(slot, description.last_number());
-  return description.bookmark();
+  if (slot != 0 || !description.bookmark().empty()) return description.bookmark();
+  const std::string old = describe_daemon(directory_, old_session_).bookmark();
+  return OldBookmark::parse(old) ? old : "";
 }
 
 void FollowOutlet::select(size_t slot) {
@@ -115,10 +119,14 @@ void FollowOutlet::send_and_wait() {
   while (!feeder_.is_idle()) feeder_.wait_impatiently();
 }
 
-void FollowOutlet::end(std::optional<Duration> complete_at) {
+void FollowOutlet::break_off(std::optional<Duration> complete_at) {
   vouch_for(complete_at);
-  // An earlier push that is sent again would make the source known anew.
   send_and_wait();
+}
+
+void FollowOutlet::end(std::optional<Duration> complete_at) {
+  // An earlier push that is sent again would make the source known anew.
+  break_off(complete_at);
   source_.set_ends(true);
   send_and_wait();
 }

@@ -11,8 +11,8 @@ namespace skewmon::internal {
 
 class FollowOutlet : public Outlet {
  public:
-  // Makes the source known to the daemon. Without `session`, nothing can be resumed.
-  FollowOutlet(const std::string& shown, std::string session, const EmitArguments& arguments,
+  // Makes the source known to the daemon. `log` is a lasting name, or empty for what cannot be resumed.
+  FollowOutlet(const std::string& shown, const std::string& log, const EmitArguments& arguments,
                FollowRules& rules, const WriteAlarm& alarm);
 
   std::unique_ptr<LineSink> sink_for(const std::filesystem::path& log) override;
@@ -30,6 +30,7 @@ class FollowOutlet : public Outlet {
   Duration flush(std::optional<Duration> complete_at);
   // These send the rest, and wait for the answers. After the first, the daemon expects no more of the source.
   void end(std::optional<Duration> complete_at);
+  void break_off(std::optional<Duration> complete_at);
   void leave(std::optional<Duration> complete_at);
   // Prints the totals with --json, and returns the exit code.
   [[nodiscard]] int finish() const { return feeder_.finish(); }
@@ -43,6 +44,7 @@ class FollowOutlet : public Outlet {
 
   std::string directory_;
   std::string session_;
+  std::string old_session_;
   FollowRules& rules_;
   const WriteAlarm& alarm_;
   LineFeeder feeder_;

@@ -3,17 +3,31 @@
 #include <fmt/core.h>
 
 #include "base/limits.h"
+#include "base/text.h"
+#include "terminal.h"
 
 namespace skewmon::internal {
+
+FollowSink::FollowSink(FollowRules& rules, const std::string& log, LineFeeder& feeder)
+    : rules_(rules),
+      parser_(log_parser(rules.config, {log, {}}, rules.counts)),
+      feeder_(feeder),
+      log_(rules.ties.log_named(log)),
+      broken_json_(Source{log}.locate("JSON that is broken")) {}
 
 std::optional<Instant> FollowSink::take(std::string_view line, const Source& source) {
   std::optional<Instant> stamp;
   try {
+    const uint64_t broken_before = broken_lines();
+    bool has_event = false;
     TraceLine event;
     for (bool has_one = parser_->parse(line, event); has_one; has_one = parser_->parse_more(event)) {
       stamp = std::max(stamp, event.stamp);
+      has_event |= !event.action.empty();
       if (!event.action.empty()) take_event(event, source);
     }
+    if (!has_event && broken_lines() > broken_before)
+      refuse(source, "the JSON is broken or cut short; have the program write each line in one piece");
   } catch (const InputError& error) {
     refuse(source, error.what());
   }
@@ -28,9 +42,29 @@ void FollowSink::take_event(const TraceLine& event, const Source& source) try {
     ++rules_.passed_over;
   } else {
     feeder_.add(event, source, steady_now());
+    if (event.stamp) warn_of_tie(*event.stamp);
   }
 } catch (const InputError& error) {
   refuse(source, error.what());
+}
+
+uint64_t FollowSink::broken_lines() const {
+  const auto& oddities = rules_.counts.oddities;
+  const auto found = oddities.lower_bound(broken_json_);
+  return found != oddities.end() && found->first.starts_with(broken_json_) ? found->second.lines : 0;
+}
+
+void FollowSink::warn_of_tie(Instant stamp) {
+  const std::string* const other = rules_.ties.note(stamp, log_);
+  if (other == nullptr) return;
+  const Hosts& hosts = *rules_.config.hosts;
+  const std::string& own = rules_.daemon.host();
+  if (!hosts[hosts.host_named(own)].clock.tie.ordered) return;
+  const auto shown = [](const std::string& log) { return log.empty() ? "standard input" : printable(log); };
+  warn(
+      fmt::format("events of {} and {} share a stamp, and count in the order in which they were read; if "
+                  "that need not be their order, set `ordered = false` on host {}",
+                  shown(*other), shown(*log_), quote(own)));
 }
 
 void FollowSink::recall_held_line(std::string_view line) try {

@@ -1,6 +1,7 @@
 // Turns the lines of one followed file into events for the daemon, by the rules.
 #pragma once
 
+#include "commands/follow_ties.h"
 #include "commands/line_feeder.h"
 #include "follow/outlet.h"
 #include "trace/log_parser.h"
@@ -13,6 +14,7 @@ struct FollowRules {
   v1::Description daemon;
   std::optional<Instant> monitored_from;  // empty under --replay
   RuleCounts counts;
+  FollowTies ties;
   uint64_t passed_over = 0;
 
   [[nodiscard]] Duration lateness() const { return {daemon.lateness_ns()}; }
@@ -20,8 +22,7 @@ struct FollowRules {
 
 class FollowSink : public LineSink {
  public:
-  FollowSink(FollowRules& rules, const std::string& log, LineFeeder& feeder)
-      : rules_(rules), parser_(log_parser(rules.config, {log, {}}, rules.counts)), feeder_(feeder) {}
+  FollowSink(FollowRules& rules, const std::string& log, LineFeeder& feeder);
 
   std::optional<Instant> take(std::string_view line, const Source& source) override;
   void refuse_long_line(const Source& source) override;
@@ -35,11 +36,15 @@ class FollowSink : public LineSink {
   void take_event(const TraceLine& event, const Source& source);
   void refuse(const Source& source, const std::string& reason);
   void leave_the_past();
+  void warn_of_tie(Instant stamp);
+  [[nodiscard]] uint64_t broken_lines() const;
   [[nodiscard]] bool is_foreign(const TraceLine& event) const;
 
   FollowRules& rules_;
   std::unique_ptr<LogParser> parser_;
   LineFeeder& feeder_;
+  const std::string* log_;
+  std::string broken_json_;  // how the parser's warning about this log begins
   bool is_in_the_past_ = true;
   bool has_unread_line_ = false;
 };

@@ -10,15 +10,10 @@ constexpr Duration kBetweenAudits = 50 * kMillisecond;
 // Audits of many files are spaced out, so that they take about a hundredth of the time.
 constexpr Duration kRestPerFile = 300 * kMicrosecond;
 constexpr Duration kAuditAgainAfter = 2 * kMillisecond;
+constexpr Duration kHeldUpAfter = 50 * kMillisecond;
 constexpr Duration kAwayAfter = kSecond;
 // How stale the journal's summary may get, which is how much too early a gap may begin after a crash.
 constexpr Duration kBetweenSummaries = kMinute;
-
-// A log that was empty may have been filled, copied and truncated since. So it waits for an audit, which puts
-// the copy first.
-bool is_beginning(const Generation& generation) {
-  return generation.place().read.lines == 0 && generation.is_current() && generation.has_unread();
-}
 
 }  // namespace
 
@@ -63,7 +58,7 @@ void FollowedLog::resume_from_old_release() {
 }
 
 Duration FollowedLog::take_turn(Now now) {
-  const bool has_begun = outlet_.has_room() && std::ranges::any_of(generations_, is_beginning);
+  const bool has_begun = outlet_.has_room() && std::ranges::any_of(generations_, &Generation::is_beginning);
   if (now.steady >= audit_due_ || has_begun) audit(now);
   if (generations_.has_new_slots()) generations_.save_summary();
   const Backlog backlog = read(now);
@@ -82,7 +77,8 @@ std::optional<Duration> FollowedLog::complete_at() const {
 
 void FollowedLog::audit(Now now) {
   const std::set<std::string> folders = generations_.folders();
-  const Survey survey{now, !audited_ || now.steady - audited_->steady > kAwayAfter + rest_,
+  const Duration overdue = audited_ ? now.steady - audited_->steady - rest_ : kDay;
+  const Survey survey{now, overdue > kAwayAfter, overdue > kHeldUpAfter,
                       neighbourhood_.survey(folders, now.wall)};
   // A generation that turns up in a new folder may not be alone there.
   const bool is_settled = tracker_.track(survey) && std::ranges::includes(folders, generations_.folders()) &&
@@ -105,7 +101,7 @@ FollowedLog::Backlog FollowedLog::read(Now now) {
   Backlog backlog = Backlog::kNone;
   for (Generation& generation : generations_) {
     if (!outlet_.has_room()) return Backlog::kHeld;
-    if (!is_audited && !newcomers_.waits_for(generation) && is_beginning(generation)) {
+    if (!is_audited && !newcomers_.waits_for(generation) && generation.is_beginning()) {
       backlog = std::max(backlog, Backlog::kHeld);
       continue;
     }

@@ -30,13 +30,14 @@ std::optional<size_t> read_if_ready(int fd, const std::string& name, char* into,
 }
 
 // A named pipe that is opened without blocking is not ready until it has had a writer.
-FollowedPipe::FollowedPipe(const std::string& name, Outlet& outlet)
+FollowedPipe::FollowedPipe(const std::string& name, std::optional<Duration> longest_batch, Outlet& outlet)
     : outlet_(outlet),
       shown_(is_standard_input(name) ? "standard input" : printable(name)),
       pipe_(is_standard_input(name) ? dup(STDIN_FILENO)
                                     : open(name.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK)),
-      lines_(shown_,
-             [this](char* into, size_t size) { return read_if_ready(pipe_.get(), shown_, into, size); }) {
+      lines_(shown_, [this](char* into, size_t size) { return read_some(into, size); }),
+      longest_batch_(longest_batch),
+      has_had_writer_(is_standard_input(name)) {
   if (!pipe_.is_open()) throw std::runtime_error("cannot open " + shown_ + ": " + last_os_error());
   sink_ = outlet.sink_for(is_standard_input(name) ? "" : name);
 }
@@ -45,14 +46,35 @@ Duration FollowedPipe::take_turn(Now now) {
   for (size_t count = 0; count < kPipedLinesPerTurn; ++count) {
     if (!outlet_.has_room()) return kSecond;
     if (outlet_.is_time_to_mark()) outlet_.mark({});
-    if (take_line()) continue;
+    const bool has_line = take_line();
+    if (has_had_writer_ && !open_since_) open_since_ = now.steady;
+    if (has_line) continue;
     sink_->note_end();
-    if (has_ended() && sink_->is_mid_message())
-      outlet_.admit_loss(now.wall, shown_ + " ends in the middle of a message");
+    if (has_ended()) note_end(now);
     complete_at_ = now.steady;
     return kSecond;
   }
   return {};
+}
+
+void FollowedPipe::note_end(Now now) {
+  if (sink_->is_mid_message()) outlet_.admit_loss(now.wall, shown_ + " ends in the middle of a message");
+  is_live_ = longest_batch_ && open_since_ && now.steady - *open_since_ > *longest_batch_;
+  if (!is_live_) return;
+  // A pipe has no place to resume at, so even a follower that is back at once may lack lines.
+  outlet_.admit_loss(now.wall, shown_ + " was a live stream, and has ended");
+  outlet_.warn("the daemon marks a gap until the follower of " + shown_ +
+               " is back, or the daemon is reloaded");
+}
+
+std::optional<size_t> FollowedPipe::read_some(char* into, size_t size) {
+  const std::optional<size_t> count = read_if_ready(pipe_.get(), shown_, into, size);
+  has_had_writer_ |= count.has_value();
+  if (has_had_writer_) return count;
+  // Only a read tells a silent writer from none.
+  const ssize_t probed = read(pipe_.get(), into, size);
+  has_had_writer_ = probed != 0;
+  return probed > 0 ? std::optional(static_cast<size_t>(probed)) : std::nullopt;
 }
 
 bool FollowedPipe::take_line() {

@@ -15,16 +15,19 @@ std::optional<size_t> read_if_ready(int fd, const std::string& name, char* into,
 
 class FollowedPipe : public LineSupply {
  public:
-  // Throws std::runtime_error.
-  FollowedPipe(const std::string& name, Outlet& outlet);
+  // A pipe that stays open for longer than `longest_batch` is a live stream. Throws std::runtime_error.
+  FollowedPipe(const std::string& name, std::optional<Duration> longest_batch, Outlet& outlet);
 
   Duration take_turn(Now now) override;
   [[nodiscard]] std::optional<Duration> complete_at() const override { return complete_at_; }
   [[nodiscard]] bool has_ended() const override { return lines_.at_end(); }
+  [[nodiscard]] bool was_cut_off() const override { return has_ended() && is_live_; }
   [[nodiscard]] int wake_fd() const override { return outlet_.has_room() ? pipe_.get() : -1; }
 
  private:
+  std::optional<size_t> read_some(char* into, size_t size);
   bool take_line();
+  void note_end(Now now);
 
   Outlet& outlet_;
   std::string shown_;
@@ -32,6 +35,10 @@ class FollowedPipe : public LineSupply {
   LineReader lines_;
   std::unique_ptr<LineSink> sink_;
   std::optional<Duration> complete_at_;
+  std::optional<Duration> longest_batch_;
+  bool has_had_writer_;
+  std::optional<Duration> open_since_;  // steady
+  bool is_live_ = false;
 };
 
 }  // namespace skewmon::internal

@@ -36,6 +36,9 @@ class Generation {
   // Whether it has left the log's name, and nobody has looked for generations after it yet.
   [[nodiscard]] bool awaits_audit() const { return !is_current() && !is_audited_; }
   [[nodiscard]] bool has_unread() const;
+  // A log that was empty may have been filled, copied and truncated since. So it waits for an audit, which
+  // puts the copy first.
+  [[nodiscard]] bool is_beginning() const { return place_.read.lines == 0 && is_current() && has_unread(); }
   [[nodiscard]] bool has_read_all_of(const LogFile& file) const;
   [[nodiscard]] const std::string& unfinished() const { return unfinished_; }
   // Whether a closed file has an unfinished line that must be read again.

@@ -3,6 +3,7 @@
 #include <fnmatch.h>
 
 #include <algorithm>
+#include <numeric>
 
 #include "follow/rotation_names.h"
 
@@ -200,6 +201,22 @@ const std::vector<LogFile>& Neighbourhood::files_below() {
     for (const std::string& name : names_in(folder)) add_files(folder / name, files);
   }
   return below_.emplace(last_written_first(std::move(files)));
+}
+
+std::vector<LogFile> Neighbourhood::other_targets(const Path& log, const Path& folder) const {
+  const Path target = resolved(log);
+  const Path home = target.parent_path();
+  const auto [left, entered] = std::mismatch(folder.begin(), folder.end(), home.begin(), home.end());
+  if (target == log || left == folder.end() || entered == home.end()) return {};
+  const Path above = std::accumulate(folder.begin(), left, Path(), std::divides());
+  const Path below = std::accumulate(std::next(left), folder.end(), Path(), std::divides());
+  std::vector<LogFile> files;
+  for (const std::string& name : names_in(above)) add_files(above / name / below, files);
+  std::erase_if(files, [&](const LogFile& file) {
+    const Path name = file.path.filename();
+    return name != target.filename() && !(is_glob_ && matches(name_.filename(), name));
+  });
+  return files;
 }
 
 }  // namespace skewmon::internal

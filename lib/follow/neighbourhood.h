@@ -38,6 +38,10 @@ class Neighbourhood {
   // All files in those folders, or else in the folders within them. The last written come first.
   const std::vector<LogFile>& files_around();
   const std::vector<LogFile>& files_below();
+  // Once a link on the way to `log` has left `folder`: what else it may have led to meanwhile. These are
+  // files of the same name, in the folders beside the old and the new one.
+  [[nodiscard]] std::vector<LogFile> other_targets(const std::filesystem::path& log,
+                                                   const std::filesystem::path& folder) const;
 
  private:
   struct Name {

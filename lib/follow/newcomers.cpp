@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "follow/rotation_names.h"
+#include "follow/suspects.h"
 
 namespace skewmon::internal {
 namespace {
@@ -40,28 +41,35 @@ bool Newcomers::admit(const Survey& survey) {
   openings_.clear();
   awaited_ = 0;
   std::vector<Sighting> news;
-  std::vector<Sighting> doubtful;
   std::set<FileId> known = generations_.files();
   std::set<FileId> sighted;
   for (const Sighting& sighting : survey.sightings) {
     if (sighted.insert(sighting.file.id).second && !known.contains(sighting.file.id) && is_news(sighting))
       news.push_back(sighting);
   }
-  for (const Generation& generation : generations_) {
-    if (generation.awaits_audit()) add_named_alike(generation, survey, news, doubtful);
-  }
+  auto [named_alike, doubtful] = find_suspects(generations_, neighbourhood_, survey);
+  std::ranges::copy_if(named_alike, std::back_inserter(news),
+                       [&](const Sighting& one) { return is_news(one); });
+  std::erase_if(doubtful, [&](const Sighting& one) { return !is_news(one); });
   if (!news.empty() || !doubtful.empty()) last_seen_ = survey.now.wall;
   std::sort(news.begin(), news.end(), comes_before);
   for (const Sighting& sighting : news) {
     if (known.insert(sighting.file.id).second && !settle(sighting, survey)) return false;
   }
   for (const auto& [file, log] : doubtful) {
-    if (known.contains(file.id)) continue;
+    if (!known.insert(file.id).second) continue;
     outlet_.admit_loss(generations_.read_through(), printable(file.path.native()) + " may be a rotation of " +
                                                         printable(log.native()) +
                                                         ", but is not named like one");
   }
+  for (const Generation& generation : generations_) {
+    if (!was_overtaken(generation, survey)) continue;
+    outlet_.admit_loss(
+        generations_.read_through(),
+        printable(generation.log().native()) + " was rotated more often than its rotations are kept");
+  }
   for (Generation& generation : generations_) generation.note_audit();
+  copied_.clear();
   if (judged_.size() > 2 * sighted.size() + 64)
     std::erase_if(judged_, [&](const auto& entry) { return !sighted.contains(entry.first); });
   return true;
@@ -78,38 +86,30 @@ bool Newcomers::is_news(const Sighting& sighting) const {
   return file.size > 0 && file.written > generations_.read_through();
 }
 
-// Where one generation has gone shows where any later ones are, under whatever names.
-void Newcomers::add_named_alike(const Generation& rotated, const Survey& survey, std::vector<Sighting>& news,
-                                std::vector<Sighting>& doubtful) {
-  const std::string log = rotated.log().filename();
-  const std::string example = rotated.place().is_gone ? "" : rotated.path().filename();
-  std::set<FileId> accounted = generations_.files();
-  bool is_customary = example.empty() || example == log || is_rotation_of(example, log);
-  for (const Sighting& sighting : survey.sightings) {
-    accounted.insert(sighting.file.id);
-    is_customary |= sighting.file.id == rotated.place().file && !sighting.is_log();
-  }
-  for (const LogFile& file : neighbourhood_.files_around()) {
-    const Sighting sighting{file, rotated.log()};
-    if (accounted.contains(file.id) || file.born <= generations_.read_through() || !is_news(sighting))
-      continue;
-    const std::string name = file.path.filename();
-    const bool is_beside = !is_customary && file.path.parent_path() == rotated.place().folder;
-    if (is_beside && are_named_alike(name, example, log)) {
-      news.push_back(sighting);
-    } else if (survey.was_away &&
-               (may_be_rotation_of(name, log) || (is_beside && !may_be_rotation_of(example, log) &&
-                                                  file.path.extension() == rotated.path().extension()))) {
-      doubtful.push_back(sighting);
-    }
-  }
+// Whether it was rotated and deleted, and a later one rotated too, all unseen. Any between them left no
+// trace.
+bool Newcomers::was_overtaken(const Generation& generation, const Survey& survey) const {
+  if (!generation.awaits_audit() || generation.file() == nullptr || copied_.contains(generation.slot()))
+    return false;
+  const LogFile file = generation.file()->status();
+  const auto is_later_rotation = [&](const Generation& other) {
+    return other.place().log == generation.place().log && other.place().order > generation.place().order &&
+           other.awaits_audit();
+  };
+  // An archive keeps the date of its original, even one that cannot be read.
+  const auto is_its_archive = [&](const Sighting& sighting) {
+    return sighting.file.written == file.written && is_packed_name(sighting.file.path.native());
+  };
+  return file.is_deleted && std::ranges::any_of(generations_, is_later_rotation) &&
+         std::ranges::none_of(survey.sightings, is_its_archive);
 }
 
 bool Newcomers::settle(const Sighting& sighting, const Survey& survey) {
   const LogFile& file = sighting.file;
   const std::filesystem::path unpacked = unpacked_name(file.path.native());
   // While it is being compressed, its original is still there.
-  if (unpacked != file.path && unpacked != sighting.log && LogFile::at(unpacked)) return true;
+  if (unpacked != file.path && unpacked.filename() != sighting.log.filename() && LogFile::at(unpacked))
+    return true;
   try {
     const Ruling ruling = judge(sighting, survey);
     if (ruling == Ruling::kNotYet) return false;
@@ -138,7 +138,9 @@ Newcomers::Ruling Newcomers::judge(const Sighting& sighting, const Survey& surve
     // The ends of two split lines may well be the same.
     const Place& place = generation->place();
     if (opening.lines == 1 && place.read.lines > 1 && place.starts_mid_line) continue;
-    if (const std::optional<Ruling> ruling = compare(sighting, *opened, *generation, survey)) return *ruling;
+    const std::optional<Ruling> ruling = compare(sighting, *opened, *generation, survey);
+    if (ruling == Ruling::kCopy) copied_.insert(generation->slot());
+    if (ruling) return *ruling;
   }
   take(sighting, {}, {std::move(opened), {}, {}}, survey);
   return Ruling::kTaken;

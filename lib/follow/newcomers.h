@@ -27,8 +27,7 @@ class Newcomers {
   enum class Ruling : uint8_t { kTaken, kCopy, kNotYet };
 
   [[nodiscard]] bool is_news(const Sighting& sighting) const;
-  void add_named_alike(const Generation& rotated, const Survey& survey, std::vector<Sighting>& news,
-                       std::vector<Sighting>& doubtful);
+  [[nodiscard]] bool was_overtaken(const Generation& generation, const Survey& survey) const;
   bool settle(const Sighting& sighting, const Survey& survey);
   Ruling judge(const Sighting& sighting, const Survey& survey);
   std::vector<Generation*> beginning_alike(const Fingerprint& opening);
@@ -47,7 +46,8 @@ class Newcomers {
   std::map<FileId, LogFile> judged_;          // as they were then
   std::map<FileId, Duration> unreadable_at_;  // steady
   std::map<size_t, Fingerprint> openings_;    // by slot, of generations yet to be read; for one survey
-  size_t awaited_ = 0;                        // a slot
+  std::set<size_t> copied_;  // slots, of which a copy has turned up since the last full audit
+  size_t awaited_ = 0;       // a slot
   Instant last_seen_;
 };
 

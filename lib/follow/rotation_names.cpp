@@ -24,7 +24,16 @@ std::string_view stem_of(std::string_view log) {
   return dot == 0 ? log : log.substr(0, dot);
 }
 
+// svlogd, multilog and s6-log name a rotation by "@" and its date, in hexadecimal.
+constexpr size_t kTaiLabelSize = 25;
+
+bool starts_with_tai_label(std::string_view name) {
+  return name.starts_with('@') && name.find_first_not_of("0123456789abcdef", 1) == kTaiLabelSize;
+}
+
 std::string shape_of(std::string_view name, std::string_view log) {
+  // Its ending tells only how the file was closed.
+  if (starts_with_tai_label(name)) return "@";
   const std::string_view stem = stem_of(log);
   std::string shape;
   for (name = unpacked_name(name); !name.empty();) {

@@ -10,6 +10,8 @@ struct Survey {
   Now now;
   // Nobody has looked for a while, so whole generations may have come and gone.
   bool was_away = false;
+  // The look is overdue, if only by a moment.
+  bool was_held_up = false;
   std::vector<Sighting> sightings;
 };
 

@@ -192,13 +192,22 @@ bool Tracker::may_have_lost_lines(const Generation& generation, const Survey& su
   if (!survey.was_away) return false;
   // Logs that are named by their date are never rotated, and are deleted in the end.
   if (neighbourhood_.is_glob() && generations_.read_through() - place.written > kDay) return false;
+  std::vector<LogFile> rotations;
+  for (const Sighting& sighting : survey.sightings) {
+    if (!sighting.is_log() && tag_of(sighting.log) == place.log) rotations.push_back(sighting.file);
+  }
+  // Unlike "app.2.log", "app.2.log.gz" is no log that is being written.
+  const std::string log = generation.log().filename();
+  for (const LogFile& file : neighbourhood_.files_around()) {
+    const std::string name = file.path.filename();
+    if (is_packed_name(name) && may_be_rotation_of(name, log)) rotations.push_back(file);
+  }
   bool has_older = false;
   bool has_newer = false;
-  for (const Sighting& sighting : survey.sightings) {
-    if (sighting.is_log() || tag_of(sighting.log) != place.log) continue;
+  for (const LogFile& file : rotations) {
     // An archive keeps the date of its original, even one that cannot be read.
-    if (sighting.file.written == place.written && is_packed_name(sighting.file.path.native())) return false;
-    (sighting.file.written < place.written ? has_older : has_newer) = true;
+    if (file.written == place.written && is_packed_name(file.path.native())) return false;
+    (file.written < place.written ? has_older : has_newer) = true;
   }
   // An empty one has no lines to be known by. But rotation deletes the oldest first, so it is among the
   // newer.

@@ -1,4 +1,5 @@
 """`emit --follow` on globs and pipes, what the daemon makes of a follower's end, and stamps under other names."""
+import contextlib
 import datetime
 import os
 import signal
@@ -6,6 +7,7 @@ import subprocess
 import time
 
 from harness import PATIENCE, RESPONSE, SKEWMON, ClusterTest, host, skewmon, wait_until
+from stored_cluster import Connection, client_pb2
 
 RULE = """
 [[rule]]
@@ -17,9 +19,16 @@ def line(action, key):
     return f"{time.time():.6f} {action} {key}\n"
 
 
+def stable_hash(text):
+    value = 0xCBF29CE484222325
+    for byte in text.encode():
+        value = (value ^ byte) * 0x100000001B3 % 2**64
+    return value
+
+
 class SourceTest(ClusterTest):
-    def begin(self, within="200ms", **keys):
-        toml = host("api", ["request", "reply"], "1ms", **keys) + RESPONSE.format(within=within) + RULE
+    def begin(self, within="200ms", rule=RULE, **keys):
+        toml = host("api", ["request", "reply"], "1ms", **keys) + RESPONSE.format(within=within) + rule
         (self.api,) = self.cluster(toml, ["api"])
 
     def follow(self, *names):
@@ -76,6 +85,79 @@ class Globs(SourceTest):
         self.assertIn("quoted glob", done.stderr)
 
 
+class FolderLinks(SourceTest):
+    def point_at(self, release):
+        (self.folder / release).mkdir()
+        (self.folder / "next").symlink_to(release)
+        (self.folder / "next").replace(self.folder / "current")
+
+    def test_the_link_may_move_under_a_follower_and_between_two(self):
+        self.begin(lateness="1min")
+        self.point_at("r1")
+        names = [self.folder / "current/a.log", self.folder / "current/*.txt"]
+        follower = self.follow(*names)
+        for count, release in enumerate(["r2", "r3"], 1):
+            self.write("current/a.log", f"a{count}")
+            self.write("current/b.txt", f"b{count}")
+            self.expect_accepted(2 * count)
+            self.point_at(release)
+        self.stop(follower)
+        self.write("r2/a.log", "in-the-old-folder")
+        self.write("current/a.log", "in-the-new-folder")
+        follower = self.follow(*names)
+        self.expect_accepted(6)
+        self.assertNotIn("may be lost", self.stop(follower))
+        self.expect_accepted(6)
+
+    def test_a_bookmark_of_the_first_release_is_found_under_the_real_folder(self):
+        self.begin(lateness="1min")
+        self.point_at("r1")
+        self.write("current/a.log", "read-before")
+        log = (self.folder / "current/a.log").resolve()
+        push = {"session": f"follow {stable_hash(str(log)):016x}".encode(), "number": 1,
+                "bookmark": f"{log.stat().st_ino} {stable_hash(log.read_text().strip())} 1 {time.time_ns()}".encode()}
+        with contextlib.closing(Connection(self.api.dir, "events.sock", ask_again_after=1)) as connection:
+            connection.ask(client_pb2.Request(push=push), client_pb2.Reply(), PATIENCE)
+        for count in (1, 2):
+            self.write("current/a.log", f"new{count}")
+            follower = self.follow(self.folder / "current/a.log")
+            self.expect_accepted(count)
+            self.stop(follower)
+            self.expect_accepted(count)
+
+
+class Lines(SourceTest):
+    def test_broken_json_is_told_at_once_and_is_a_gap(self):
+        self.begin(lateness="3s", rule='[[rule]]\nfields = { time = "ts", action = "ev", key = "id" }\n')
+        request, reply = (f'{{"ts": {time.time():.6f}, "ev": "{action}", "id": "a"}}'
+                          for action in ("request", "reply"))
+        (self.folder / "a.log").write_text(f"plain noise\n{request}\n{reply}{reply}\n")
+        follower = self.follow(self.folder / "a.log")
+        verdict = self.api.wait_for(verdict="false")
+        self.assertIn("refused", [caveat["kind"] for caveat in verdict.get("caveats", [])])
+        self.assertIn("a.log:3: the JSON is broken", follower.stderr.readline())
+
+    def warnings_of_ties(self, logs, **keys):
+        self.begin(lateness="1min", **keys)
+        texts = [line("request", "a"), line("request", "b")]
+        for name in logs:
+            with open(self.folder / name, "a") as log:
+                log.writelines(texts if len(set(logs)) > 1 else texts[:1])
+        self.write("c.log", "of-its-own")
+        follower = self.follow(*(self.folder / name for name in {*logs, "c.log"}))
+        self.expect_accepted(5 if len(set(logs)) > 1 else 3)
+        return self.stop(follower).count("`ordered = false`")
+
+    def test_stamps_that_two_logs_share_get_one_warning(self):
+        self.assertEqual(self.warnings_of_ties(["a.log", "b.log"]), 1)
+
+    def test_a_stamp_that_repeats_within_a_log_gets_none(self):
+        self.assertEqual(self.warnings_of_ties(["a.log", "a.log"]), 0)
+
+    def test_a_host_that_keeps_no_order_gets_none(self):
+        self.assertEqual(self.warnings_of_ties(["a.log", "b.log"], ordered=False), 0)
+
+
 class Pipes(SourceTest):
     def test_a_pipe_is_read_to_its_end(self):
         self.begin(lateness="1min")
@@ -93,6 +175,32 @@ class Pipes(SourceTest):
             self.expect_accepted(1)
         self.assertEqual(follower.wait(PATIENCE), 0)
         self.assertFalse(self.api.wait_for(verdict="false").get("caveats"))
+
+    def test_the_end_of_a_live_stream_is_a_gap_that_goes_on(self):
+        self.begin(lateness="1s")
+        os.mkfifo(self.folder / "pipe")
+        follower = self.follow(self.folder / "pipe")
+        with open(self.folder / "pipe", "w", buffering=1) as pipe:
+            # Each verdict takes longer than the lateness.
+            for key in ("a", "b"):
+                pipe.write(line("request", key))
+                self.api.wait_for(verdict="false", key=key)
+        self.assertEqual(follower.wait(PATIENCE), 0)
+        self.assertIn("marks a gap until", follower.stderr.read())
+        for key in ("c", "d"):
+            self.api.emit("request", key)
+            verdict = self.api.wait_for(verdict="false", key=key)
+            self.assertIn("refused", [caveat["kind"] for caveat in verdict.get("caveats", [])])
+
+    def test_the_wait_for_a_writer_makes_no_live_stream(self):
+        self.begin(lateness="1s")
+        os.mkfifo(self.folder / "pipe")
+        self.write("a.log", "a")
+        follower = self.follow(self.folder / "pipe", self.folder / "a.log")
+        self.api.wait_for(verdict="false", key="a")
+        (self.folder / "pipe").write_text(line("request", "b"))
+        self.api.wait_for(verdict="false", key="b")
+        self.assertNotIn("live stream", self.stop(follower))
 
 
 class Death(SourceTest):
