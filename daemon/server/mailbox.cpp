@@ -8,6 +8,8 @@ namespace {
 constexpr size_t kMostWaitingEvents = 1U << 19U;
 constexpr size_t kDeliveredEventsPerStep = 8192;
 constexpr size_t kLettersPerStep = 256;
+constexpr size_t kMostSparePushes = 16;
+constexpr int kLargestSparePush = 16'384;  // events
 
 }  // namespace
 
@@ -30,6 +32,22 @@ void Mailbox::post_loss() {
   const std::lock_guard lock(mutex_);
   has_loss_ = true;
   ring();
+}
+
+void Mailbox::give_back(v1::Push push) {
+  const std::lock_guard lock(mutex_);
+  if (spare_.size() < kMostSparePushes && push.events_size() <= kLargestSparePush)
+    spare_.push_back(std::move(push));
+}
+
+v1::Push Mailbox::spare_push() {
+  v1::Push push;
+  if (const std::lock_guard lock(mutex_); !spare_.empty()) {
+    push = std::move(spare_.back());
+    spare_.pop_back();
+  }
+  push.Clear();
+  return push;
 }
 
 std::vector<Mailbox::Letter> Mailbox::collect() {

@@ -28,12 +28,17 @@ class Mailbox {
   // What one step can take.
   std::vector<Letter> collect();
 
+  // A push that has been taken goes back, since freeing and making its strings would cost more than all else.
+  void give_back(v1::Push push);
+  v1::Push spare_push();
+
  private:
   void ring();
 
   FileDescriptor signal_;
   std::mutex mutex_;
   std::deque<Letter> letters_;
+  std::vector<v1::Push> spare_;
   size_t events_ = 0;
   bool has_loss_ = false;
 };

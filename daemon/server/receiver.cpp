@@ -76,7 +76,8 @@ void HttpReceiver::on_request(const RequestHead& head, std::string body, HttpLis
         log_.tell(head.path, given.status, reason);
       respond(std::move(given));
     };
-    if (!mailbox_.post({rules()->decoder->decode(head, std::move(body), steady_now()), answer}))
+    if (!mailbox_.post(
+            {rules()->decoder->decode(head, std::move(body), steady_now(), mailbox_.spare_push()), answer}))
       respond(refuse(head, too_busy()));
   } catch (const TooLarge& error) {
     respond(refuse(head, {413, error.what(), true}));
@@ -91,6 +92,7 @@ void HttpReceiver::deliver(Node& node, absl::FunctionRef<void()> tick) {
   for (Mailbox::Letter& letter : mailbox_.collect()) {
     tick();
     DeliveryResult result = node.on_delivery(letter.delivery);
+    mailbox_.give_back(std::move(letter.delivery.push));
     if (letter.answer) taken_.emplace_back(std::move(letter), std::move(result));
   }
 }

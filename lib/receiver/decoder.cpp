@@ -60,10 +60,10 @@ Decoder::Decoder(std::shared_ptr<const Config> config, HostId self, Warn warn)
       machines_(hosts_),
       arena_block_(kArenaBlock) {}
 
-Delivery Decoder::decode(const RequestHead& head, std::string body, Duration received) {
+Delivery Decoder::decode(const RequestHead& head, std::string body, Duration received, v1::Push spare) {
   const HttpRoute route = HttpRoute::of(head);
   if (route.is_compressed) body = gunzip(body);
-  Delivery delivery;
+  Delivery delivery{std::move(spare)};
   delivery.push.set_sent_monotonic_ns(received.ns);
   items_ = 0;
   strands_.clear();

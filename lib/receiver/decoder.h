@@ -29,7 +29,8 @@ class Decoder {
 
   // `received` is on the steady clock. Throws TooLarge past a limit, and InputError for a body that cannot be
   // read.
-  Delivery decode(const RequestHead& head, std::string body, Duration received);
+  // `spare` is an empty push, whose memory it uses.
+  Delivery decode(const RequestHead& head, std::string body, Duration received, v1::Push spare = {});
 
  private:
   template <typename Export>

@@ -17,7 +17,6 @@ namespace skewmon::internal {
 namespace {
 
 constexpr int kSenders = 4;
-constexpr Duration kOtlpLateness = kSecond;
 
 // One request. Each span is half of a call, and each use gives the calls new ids and the present time.
 class OtlpBatch {
@@ -41,7 +40,7 @@ class OtlpBatch {
     body_at_ = request_.size();
     request_ += body;
     for (const auto& [mark, places] :
-         {std::pair(kIdMark, &ids_), {kStartMark, &starts_}, {kEndMark, &ends_}}) {
+         {std::pair(kIdMark, &ids_), {kTraceMark, &traces_}, {kStartMark, &starts_}, {kEndMark, &ends_}}) {
       const std::string_view bytes(reinterpret_cast<const char*>(&mark), sizeof mark);
       for (size_t at = request_.find(bytes); at != std::string::npos; at = request_.find(bytes, at + 1))
         places->push_back(at);
@@ -56,6 +55,7 @@ class OtlpBatch {
       const bool is_client = span < static_cast<size_t>(calls_);
       const int64_t start = now - 20'000'000 + 1000 * call + (is_client ? 0 : -2'600'000);
       put(ids_[span], static_cast<int64_t>(number) * calls_ + call + 1);
+      put(traces_[span], static_cast<int64_t>(number) * calls_ + call + 1);
       put(starts_[span], start);
       put(ends_[span], start + (is_client ? 9'900'000 : 9'000'000));
     }
@@ -65,13 +65,15 @@ class OtlpBatch {
 
  private:
   static constexpr uint64_t kIdMark = 0xF1F2F3F4F5F6F7F8;
+  static constexpr uint64_t kTraceMark = 0xC1C2C3C4C5C6C7C8;
   static constexpr uint64_t kStartMark = 0xE1E2E3E4E5E6E7E8;
   static constexpr uint64_t kEndMark = 0xD1D2D3D4D5D6D7D8;
 
   // The attributes are those that the semantic conventions ask of a call over HTTP.
   static void fill(otlp::Span& span, bool is_client, bool has_attributes) {
     const std::string mark(reinterpret_cast<const char*>(&kIdMark), sizeof kIdMark);
-    span.set_trace_id(std::string(16, 't'));
+    span.set_trace_id(
+        std::string(8, 't').append(reinterpret_cast<const char*>(&kTraceMark), sizeof kTraceMark));
     span.set_span_id(is_client ? mark : std::string(8, 's'));
     span.set_parent_id(is_client ? std::string(8, 'p') : mark);
     span.set_name("/search.Search/Nearby");
@@ -98,6 +100,7 @@ class OtlpBatch {
   std::string request_;
   size_t body_at_ = 0;
   std::vector<size_t> ids_;
+  std::vector<size_t> traces_;
   std::vector<size_t> starts_;
   std::vector<size_t> ends_;
 };
@@ -135,31 +138,42 @@ void send_batches(int port, OtlpBatch batch, std::atomic<uint64_t>& next, uint64
   }
 }
 
+struct OtlpLoad {
+  int spans = 0;  // of a request
+  bool has_attributes = false;
+  uint64_t requests = 0;
+  Duration lateness;
+};
+
 struct OtlpSeconds {
   double parsed = 0;
   double answered = 0;
   double judged = 0;  // less `lateness`
 };
 
-OtlpSeconds run_otlp(const BenchOptions& options, int spans, bool has_attributes, uint64_t requests) {
+OtlpSeconds run_otlp(const BenchOptions& options, const OtlpLoad& load) {
+  const int spans = load.spans;
+  const uint64_t requests = load.requests;
   const TemporaryFolder folder;
   const int port = free_ports(1)[0];
   std::string text = read_text_file(SKEWMON_SOURCE_DIR "/config/spans.toml");
   text.insert(text.find("pool = true"),
-              fmt::format("otlp = \"{}\"\nlateness = \"{}ns\"\n", port, kOtlpLateness.ns));
+              fmt::format("otlp = \"{}\"\nlateness = \"{}ns\"\n", port, load.lateness.ns));
   write_new_file(folder / "bench.toml", text, 0600);
   const ChildProcess daemon(
       {options.program, "run", "--config", folder / "bench.toml", "--dir", folder / "d"}, folder / "log");
   const auto wait_for_property = [&](auto condition) {
-    for (const Duration deadline = steady_now() + 2 * kMinute;;
+    for (const Duration deadline = steady_now() + kMinute;;
          std::this_thread::sleep_for(std::chrono::milliseconds(10))) {
       v1::Status::Property property = fetch_status(folder / "d").properties(0);
       if (condition(property)) return property;
       require(steady_now() < deadline, "the daemon did not catch up");
     }
   };
-  wait_for_property([](const auto& property) { return property.has_frontier_ns(); });
-  const OtlpBatch batch(spans, has_attributes);
+  // Spans are stamped a moment ago, and must not be from before the start.
+  wait_for_property([](const auto&) { return true; });
+  std::this_thread::sleep_for(std::chrono::milliseconds(100));
+  const OtlpBatch batch(spans, load.has_attributes);
   OtlpSeconds seconds{seconds_to_parse(batch, requests)};
   seconds.judged =
       seconds_of([&] {
@@ -177,32 +191,31 @@ OtlpSeconds run_otlp(const BenchOptions& options, int spans, bool has_attributes
                             [](uint64_t count) { return count == 0; }),
                 "there were verdicts");
       }) -
-      in_seconds(kOtlpLateness);
+      in_seconds(load.lateness);
   return seconds;
 }
 
 }  // namespace
 
 void bench_otlp(const BenchOptions& options) {
-  const auto report = [&](const char* what, int spans, bool has_attributes, uint64_t requests,
-                          const char* target) {
+  const auto report = [&](const char* what, const OtlpLoad& load, double OtlpSeconds::*measure) {
     std::array<OtlpSeconds, 3> runs;
-    for (OtlpSeconds& run : runs) run = run_otlp(options, spans, has_attributes, requests);
-    std::sort(runs.begin(), runs.end(),
-              [](const auto& a, const auto& b) { return a.parsed / a.answered < b.parsed / b.answered; });
-    const OtlpSeconds& middle = runs[1];
-    const double total = static_cast<double>(requests) * spans;
+    for (OtlpSeconds& run : runs) run = run_otlp(options, load);
+    const auto share = [&](const OtlpSeconds& run) { return 100 * run.parsed / run.*measure; };
+    std::sort(runs.begin(), runs.end(), [&](const auto& a, const auto& b) { return share(a) < share(b); });
+    const double total = static_cast<double>(load.requests) * load.spans;
     row("otlp", what,
-        fmt::format("{:.0f} spans a second journalled, {:.0f}% of only parsing ({:.0f}; other runs: {:.0f}% "
-                    "and {:.0f}%); {:.0f} judged",
-                    total / middle.answered, 100 * middle.parsed / middle.answered, total / middle.parsed,
-                    100 * runs[0].parsed / runs[0].answered, 100 * runs[2].parsed / runs[2].answered,
-                    total / middle.judged),
-        target, 3 * middle.parsed >= middle.answered);
+        fmt::format("{:.0f} spans a second, {:.0f}% of only parsing (other runs: {:.0f}% and {:.0f}%)",
+                    total / runs[1].*measure, share(runs[1]), share(runs[0]), share(runs[2])),
+        measure == &OtlpSeconds::answered ? "a third" : "", 3 * share(runs[1]) >= 100);
   };
-  report("Batches of 512 spans with 8 attributes", 512, true, 4000, "a third");
-  report("The same with no attributes", 512, false, 4000, "");
-  report("Two spans a request", 2, true, 30'000, "");
+  report("Intake, journalled: 512 spans a request, with 8 attributes", {512, true, 2000, 5 * kSecond},
+         &OtlpSeconds::answered);
+  report("The same sustained, and judged by that daemon", {512, true, 4000, 500 * kMillisecond},
+         &OtlpSeconds::judged);
+  report("That with no attributes", {512, false, 4000, 500 * kMillisecond}, &OtlpSeconds::judged);
+  report("That with attributes, and two spans a request", {2, true, 20'000, 500 * kMillisecond},
+         &OtlpSeconds::judged);
 }
 
 }  // namespace skewmon::internal

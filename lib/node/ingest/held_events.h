@@ -2,15 +2,13 @@
 // come, so they wait here, journalled, until the watermark passes them.
 #pragma once
 
-#include <absl/container/btree_map.h>
 #include <absl/container/flat_hash_map.h>
 
 #include <deque>
+#include <queue>
 
-#include "cluster/hosts.h"
 #include "journal/journal.h"
-#include "link/batch.h"
-#include "skewmon/v1/journal.pb.h"
+#include "node/ingest/held_row.h"
 
 namespace skewmon::internal {
 
@@ -24,33 +22,45 @@ class HeldEvents {
   void release(Instant through, absl::FunctionRef<void(const BatchEvent&)> take);
   void store();
 
-  [[nodiscard]] std::optional<Instant> first() const {
-    return events_.empty() ? std::nullopt : std::optional(events_.begin()->first);
-  }
+  [[nodiscard]] std::optional<Instant> first() const;
   // At or above every stamp that is held.
   [[nodiscard]] std::optional<Instant> highest() const;
+  // Whether one of its events is held, or was until a moment ago.
   [[nodiscard]] bool has_strand(Strand strand) const { return strands_.contains(strand); }
   // Of memory, roughly.
   [[nodiscard]] uint64_t bytes() const { return bytes_; }
 
  private:
-  struct Held {
-    uint32_t action = 0;
-    uint32_t key_size = 0;
-    int64_t own_skew_ns = kNoOwnSkew;
-    Strand strand = kNoStrand;
-    std::string text;  // the key, then the instance
+  // It goes once all its events have, and those of the rows before it.
+  struct Row {
+    uint64_t number = 0;
+    Instant highest = kFirstInstant;  // also of events whose action is no longer declared
+    HeldRow events;
+    size_t released = 0;
+    std::vector<Strand> strands;
+  };
+  // A row's next event.
+  struct Head {
+    Instant stamp;
+    uint64_t number = 0;
+    Row* row = nullptr;
+
+    bool operator>(const Head& other) const {
+      return std::tie(stamp, number) > std::tie(other.stamp, other.number);
+    }
   };
 
-  void remember(const BatchEvent& event);
+  void count(const BatchEvent& event);
+  void queue(Row& row);
+  void drop_rows(Instant through);
 
   Journal& journal_;
   const Host& host_;
-  absl::btree_multimap<Instant, Held> events_;
-  absl::flat_hash_map<Strand, uint32_t> strands_;  // how many events of each are held
+  std::deque<Row> rows_;
+  std::optional<Instant> lowest_unstored_;  // set while the last row is neither stored nor queued
+  std::priority_queue<Head, std::vector<Head>, std::greater<>> heads_;
+  absl::flat_hash_map<Strand, uint32_t> strands_;  // how often the rows list each
   uint64_t bytes_ = 0;
-  v1::StoredHeld unstored_;
-  std::deque<std::pair<uint64_t, Instant>> rows_;  // with the highest stamp in each
 };
 
 }  // namespace skewmon::internal
