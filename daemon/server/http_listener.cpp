@@ -1,5 +1,6 @@
 #include "server/http_listener.h"
 
+#include <absl/strings/numbers.h>
 #include <fmt/core.h>
 #include <microhttpd.h>
 #include <netdb.h>
@@ -14,6 +15,7 @@ namespace {
 
 constexpr unsigned kMostConnections = 4096;
 constexpr unsigned kIdleSeconds = 120;
+constexpr size_t kMostReservedBytes = 1U << 18U;  // on the word of a header
 constexpr size_t kMostGatheredBytes = 16 * kLargestBody;
 // The library cannot answer in the middle of a body, so one that is refused is read on, up to this.
 constexpr size_t kMostDiscardedBytes = 4 * kLargestBody;
@@ -147,6 +149,8 @@ bool HttpListener::gather(Exchange& exchange, std::string_view upload) {
   exchange.size += upload.size();
   if (exchange.is_dropped) return exchange.size <= kMostDiscardedBytes;
   if (exchange.size <= kLargestBody && gathered_bytes_ + upload.size() <= kMostGatheredBytes) {
+    if (size_t length = 0; exchange.body.empty() && absl::SimpleAtoi(exchange.head.content_length, &length))
+      exchange.body.reserve(std::min(length, kMostReservedBytes));
     exchange.body += upload;
     gathered_bytes_ += upload.size();
     return true;

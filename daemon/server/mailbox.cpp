@@ -6,7 +6,7 @@ namespace skewmon::internal {
 namespace {
 
 constexpr size_t kMostWaitingEvents = 1U << 19U;
-constexpr size_t kDeliveredEventsPerStep = 8192;
+constexpr size_t kDeliveredEventsPerStep = 4096;
 constexpr size_t kLettersPerStep = 256;
 constexpr size_t kMostSparePushes = 16;
 constexpr int kLargestSparePush = 16'384;  // events

@@ -16,7 +16,7 @@
 namespace skewmon::internal {
 namespace {
 
-constexpr int kSenders = 4;
+constexpr int kSenders = 10;  // as the Collector has
 
 // One request. Each span is half of a call, and each use gives the calls new ids and the present time.
 class OtlpBatch {

@@ -37,12 +37,9 @@ void HeldEvents::add(const BatchEvent& event) {
   count(event);
 }
 
-// Of an event in the last row.
 void HeldEvents::count(const BatchEvent& event) {
   bytes_ += held_size(event);
-  std::vector<Strand>& listed = rows_.back().strands;
-  if (event.details.strand == kNoStrand || (!listed.empty() && listed.back() == event.details.strand)) return;
-  ++strands_[listed.emplace_back(event.details.strand)];
+  strands_.add(event.details.strand, event.stamp);
 }
 
 void HeldEvents::queue(Row& row) {
@@ -73,20 +70,9 @@ void HeldEvents::release(Instant through, absl::FunctionRef<void(const BatchEven
     }
     queue(row);
   }
-  drop_rows(through);
-}
-
-void HeldEvents::drop_rows(Instant through) {
-  constexpr size_t kLookahead = 8;
+  strands_.forget_through(through);
   uint64_t done = 0;
-  for (; !rows_.empty() && rows_.front().highest <= through; rows_.pop_front()) {
-    done = rows_.front().number;
-    const std::vector<Strand>& listed = rows_.front().strands;
-    for (size_t index = 0; index < listed.size(); ++index) {
-      if (index + kLookahead < listed.size()) strands_.prefetch(listed[index + kLookahead]);
-      if (const auto strand = strands_.find(listed[index]); --strand->second == 0) strands_.erase(strand);
-    }
-  }
+  for (; !rows_.empty() && rows_.front().highest <= through; rows_.pop_front()) done = rows_.front().number;
   if (done != 0) journal_.trim_rows(kHeldRows, done);
 }
 

@@ -2,13 +2,12 @@
 // come, so they wait here, journalled, until the watermark passes them.
 #pragma once
 
-#include <absl/container/flat_hash_map.h>
-
 #include <deque>
 #include <queue>
 
 #include "journal/journal.h"
 #include "node/ingest/held_row.h"
+#include "node/ingest/held_strands.h"
 
 namespace skewmon::internal {
 
@@ -25,8 +24,7 @@ class HeldEvents {
   [[nodiscard]] std::optional<Instant> first() const;
   // At or above every stamp that is held.
   [[nodiscard]] std::optional<Instant> highest() const;
-  // Whether one of its events is held, or was until a moment ago.
-  [[nodiscard]] bool has_strand(Strand strand) const { return strands_.contains(strand); }
+  [[nodiscard]] const HeldStrands& strands() const { return strands_; }
   // Of memory, roughly.
   [[nodiscard]] uint64_t bytes() const { return bytes_; }
 
@@ -37,7 +35,6 @@ class HeldEvents {
     Instant highest = kFirstInstant;  // also of events whose action is no longer declared
     HeldRow events;
     size_t released = 0;
-    std::vector<Strand> strands;
   };
   // A row's next event.
   struct Head {
@@ -52,14 +49,13 @@ class HeldEvents {
 
   void count(const BatchEvent& event);
   void queue(Row& row);
-  void drop_rows(Instant through);
 
   Journal& journal_;
   const Host& host_;
   std::deque<Row> rows_;
   std::optional<Instant> lowest_unstored_;  // set while the last row is neither stored nor queued
   std::priority_queue<Head, std::vector<Head>, std::greater<>> heads_;
-  absl::flat_hash_map<Strand, uint32_t> strands_;  // how often the rows list each
+  HeldStrands strands_;
   uint64_t bytes_ = 0;
 };
 

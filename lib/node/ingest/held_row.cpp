@@ -26,10 +26,11 @@ uint32_t HeldRow::number_of(std::string_view instance) {
 
 void HeldRow::add(const BatchEvent& event) {
   const StampDetails& details = event.details;
+  // The two ends of a span share their key.
+  if (!std::string_view(keys_).ends_with(event.key)) keys_.append(event.key);
   events_.push_back({event.stamp, details.strand, details.skew ? details.skew->ns : kNoOwnSkew, event.action,
-                     static_cast<uint32_t>(keys_.size()), static_cast<uint32_t>(event.key.size()),
-                     number_of(details.instance)});
-  keys_.append(event.key);
+                     static_cast<uint32_t>(keys_.size() - event.key.size()),
+                     static_cast<uint32_t>(event.key.size()), number_of(details.instance)});
 }
 
 void HeldRow::sort() {

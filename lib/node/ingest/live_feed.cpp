@@ -58,15 +58,23 @@ PushOutcome LiveFeed::take(const v1::Push& push, const std::string& blocked) {
 }
 
 PushOutcome LiveFeed::take(const Delivery& delivery) {
-  auto origin = delivery.origins.begin();
-  Strand strand = kNoStrand;
+  const std::vector<Delivery::Origin>& origins = delivery.origins;
+  // A span's events stand together. It is a repeat if any of them is still held.
+  const auto is_held = [&](size_t first) {
+    const Strand strand = origins[first].strand;
+    for (size_t index = first;
+         strand != kNoStrand && index < origins.size() && origins[index].strand == strand; ++index) {
+      if (watermark_.held().strands().has(strand, {delivery.push.events(static_cast<int>(index)).stamp_ns()}))
+        return true;
+    }
+    return false;
+  };
+  size_t next = 0;
   bool is_repeat = false;
-  // A span's events stand together, and its end is the last to be released.
   return take_each(delivery.push, [&](const v1::Event& event) {
-    if (std::exchange(strand, origin->strand) != origin->strand)
-      is_repeat = watermark_.held().has_strand(strand);
-    ++origin;
-    if (!is_repeat) take_event(event, delivery.push, {}, strand);
+    const size_t index = next++;
+    if (index == 0 || origins[index].strand != origins[index - 1].strand) is_repeat = is_held(index);
+    if (!is_repeat) take_event(event, delivery.push, {}, origins[index].strand);
     return !is_repeat;
   });
 }
