@@ -101,6 +101,7 @@ class NodeSdk(ClusterTest):
             ("in-stock", "sold-out")]}
         verdicts = [entry for entry in entries if "verdict" in entry]
         self.assertEqual({(entry["property"], entry["key"]) for entry in verdicts}, expected)
-        self.assertEqual({(entry["property"], entry["key"]) for entry in verdicts if entry["verdict"] == "false"}, expected)
+        alarms = [entry for entry in verdicts if entry["verdict"] == "false"]
+        self.assertEqual({(entry["property"], entry["key"]) for entry in alarms}, expected)
         status = daemon.status()
         self.assertEqual((status["accepted_events"], status["refused_events"]), (2 * (8 + 6 + 3 + 1), 0))

@@ -125,8 +125,8 @@ class Intake(ReceiverTest):
     @unittest.skipUnless(shutil.which("curl"), "curl is not installed")
     def test_curl_is_a_client(self):
         self.begin()
-        command = ["curl", "-sS", "--noproxy", "*", "--fail-with-body", "-H", "Idempotency-Key: order-17", "--data-binary",
-                   '{"action": "request", "key": "r17"}', f"http://127.0.0.1:{self.port}/v1/events"]
+        command = ["curl", "-sS", "--noproxy", "*", "--fail-with-body", "-H", "Idempotency-Key: order-17",
+                   "--data-binary", '{"action": "request", "key": "r17"}', f"http://127.0.0.1:{self.port}/v1/events"]
         for _ in range(2):
             printed = subprocess.run(command, check=True, capture_output=True, timeout=PATIENCE).stdout
             self.assertEqual(json.loads(printed), {"accepted_events": 1, "refused_events": 0})
@@ -205,7 +205,8 @@ class Guarded(ReceiverTest):
         tls = self.new_certificate()
         (self.folder / "token").write_text(TOKEN + "\n")
         self.begin(**self.KEYS)
-        self.assertEqual([self.status_with(token, tls) for token in ("", TOKEN[:-1], TOKEN * 2, TOKEN)], [401] * 3 + [200])
+        tokens = ("", TOKEN[:-1], TOKEN * 2, TOKEN)
+        self.assertEqual([self.status_with(token, tls) for token in tokens], [401, 401, 401, 200])
         self.assertNotIn("refused", [entry.get("notice") for entry in self.daemon.entries()])
         self.assertRaises((OSError, http.client.HTTPException), self.status_with, TOKEN, None)
 
