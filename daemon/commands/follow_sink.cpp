@@ -12,13 +12,12 @@ FollowSink::FollowSink(FollowRules& rules, const std::string& log, LineFeeder& f
     : rules_(rules),
       parser_(log_parser(rules.config, {log, {}}, rules.counts)),
       feeder_(feeder),
-      log_(rules.ties.log_named(log)),
-      broken_json_(Source{log}.locate("JSON that is broken")) {}
+      log_(rules.ties.log_named(log)) {}
 
 std::optional<Instant> FollowSink::take(std::string_view line, const Source& source) {
   std::optional<Instant> stamp;
   try {
-    const uint64_t broken_before = broken_lines();
+    const uint64_t broken_before = rules_.counts.broken_json;
     bool has_event = false;
     TraceLine event;
     for (bool has_one = parser_->parse(line, event); has_one; has_one = parser_->parse_more(event)) {
@@ -26,7 +25,7 @@ std::optional<Instant> FollowSink::take(std::string_view line, const Source& sou
       has_event |= !event.action.empty();
       if (!event.action.empty()) take_event(event, source);
     }
-    if (!has_event && broken_lines() > broken_before)
+    if (!has_event && rules_.counts.broken_json > broken_before)
       refuse(source, "the JSON is broken or cut short; have the program write each line in one piece");
   } catch (const InputError& error) {
     refuse(source, error.what());
@@ -46,12 +45,6 @@ void FollowSink::take_event(const TraceLine& event, const Source& source) try {
   }
 } catch (const InputError& error) {
   refuse(source, error.what());
-}
-
-uint64_t FollowSink::broken_lines() const {
-  const auto& oddities = rules_.counts.oddities;
-  const auto found = oddities.lower_bound(broken_json_);
-  return found != oddities.end() && found->first.starts_with(broken_json_) ? found->second.lines : 0;
 }
 
 void FollowSink::warn_of_tie(Instant stamp) {

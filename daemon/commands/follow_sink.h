@@ -37,14 +37,12 @@ class FollowSink : public LineSink {
   void refuse(const Source& source, const std::string& reason);
   void leave_the_past();
   void warn_of_tie(Instant stamp);
-  [[nodiscard]] uint64_t broken_lines() const;
   [[nodiscard]] bool is_foreign(const TraceLine& event) const;
 
   FollowRules& rules_;
   std::unique_ptr<LogParser> parser_;
   LineFeeder& feeder_;
   const std::string* log_;
-  std::string broken_json_;  // how the parser's warning about this log begins
   bool is_in_the_past_ = true;
   bool has_unread_line_ = false;
 };

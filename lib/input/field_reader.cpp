@@ -13,7 +13,6 @@ namespace skewmon::internal {
 namespace {
 
 constexpr std::string_view kLogfmtBlanks = " \t\r\n";
-constexpr std::string_view kBrokenJson = "JSON that is broken or cut short has no fields";
 
 // journald, whose names have no small letters, writes a value with control codes as an array of bytes.
 std::optional<std::string> journal_bytes(const JsonEntry& member, JsonMembers& json) {

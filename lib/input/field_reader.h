@@ -8,6 +8,8 @@
 
 namespace skewmon::internal {
 
+inline constexpr std::string_view kBrokenJson = "JSON that is broken or cut short has no fields";
+
 class FieldReader {
  public:
   // `fields` must outlive this.

@@ -104,8 +104,9 @@ class RuleParser final : public LogParser {
 
   void read_fields() {
     if (!has_fields()) return;
-    if (const std::string_view flaw = field_reader_.read(message_.text); !flaw.empty())
-      note(std::string(flaw), message_.text);
+    const std::string_view flaw = field_reader_.read(message_.text);
+    if (!flaw.empty()) note(std::string(flaw), message_.text);
+    log_.counts.broken_json += flaw == kBrokenJson ? 1 : 0;
     log_.fields.make_final();
   }
 

@@ -19,6 +19,7 @@ struct RuleCounts {
 
   std::vector<uint64_t> matched;  // by rule
   uint64_t unmatched = 0;
+  uint64_t broken_json = 0;           // lines
   std::optional<Instant> last_stamp;  // by any rule in any file; it tells the year of a line that has none
   std::map<std::string, Log> logs;    // by path
   std::map<std::string, Oddity> oddities;  // by the warning, which must not depend on the line

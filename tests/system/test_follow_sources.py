@@ -131,11 +131,12 @@ class Lines(SourceTest):
         self.begin(lateness="3s", rule='[[rule]]\nfields = { time = "ts", action = "ev", key = "id" }\n')
         request, reply = (f'{{"ts": {time.time():.6f}, "ev": "{action}", "id": "a"}}'
                           for action in ("request", "reply"))
-        (self.folder / "a.log").write_text(f"plain noise\n{request}\n{reply}{reply}\n")
+        (self.folder / "a.log").write_text(f"plain noise\n{request}\n{reply[:-9]}{reply}\n{request}{reply}\n")
         follower = self.follow(self.folder / "a.log")
         verdict = self.api.wait_for(verdict="false")
         self.assertIn("refused", [caveat["kind"] for caveat in verdict.get("caveats", [])])
         self.assertIn("a.log:3: the JSON is broken", follower.stderr.readline())
+        self.assertRegex(follower.stderr.readline(), "a.log:4: .* is given twice")
 
     def warnings_of_ties(self, logs, **keys):
         self.begin(lateness="1min", **keys)
