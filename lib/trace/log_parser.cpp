@@ -138,7 +138,7 @@ class RuleParser final : public LogParser {
   // it on. Ends come last, so that they follow their starts at a duration of zero.
   bool apply_rules(TraceLine& out) {
     lines_.clear();
-    size_t ends = 0;
+    ptrdiff_t ends = 0;
     for (size_t index = 0; index < rules_.size(); ++index) {
       const LogRule& rule = rules_[index].rule();
       if (!read_by(rules_[index])) continue;

@@ -98,7 +98,7 @@ class SetPlacer {
 
   Placement best_in_turn() {
     FileOrder order = by_names();
-    const Placement usual = place(order, Way::kInTurn);
+    Placement usual = place(order, Way::kInTurn);
     const auto is_numbered = [&](size_t file) {
       return set_[file].name.kind == RotatedName::Kind::kNumbered;
     };
