@@ -1,5 +1,7 @@
 #include "spans/zipkin_json.h"
 
+#include <xxhash.h>
+
 #include "base/error.h"
 #include "spans/span_tags.h"
 
@@ -55,25 +57,28 @@ void ZipkinRecords::add(const JsonMember& json) {
       tag.copy_scalar(*attribute.mutable_value());
     });
   });
-  const auto [place, is_new] =
-      places_.try_emplace(std::string(unpadded_trace_id(span)) + span.span_id(), parts_.size());
-  if (is_new) parts_.emplace_back();
-  parts_[place->second].push_back(std::move(part));
+  const std::string ids = std::string(unpadded_trace_id(span)) + span.span_id();
+  const XXH128_hash_t hash = XXH3_128bits(ids.data(), ids.size());
+  entries_.push_back({{hash.high64, hash.low64}, &parts_.emplace_back(std::move(part))});
 }
 
 // A record adds to one of its endpoint that it does not contradict. Records with different starts are
 // different spans, whatever their ids say.
-void ZipkinRecords::merge(Parts& parts) {
+void ZipkinRecords::merge(std::span<Entry> entries) {
   const auto rank = [](const Part& part) {
     return std::tuple(part.endpoint, !part.span.has_start_ns(), part.span.start_ns(), -part.span.kind(),
                       ~part.duration_ns.value_or(0));
   };
-  std::stable_sort(parts.begin(), parts.end(),
-                   [&](const Part& a, const Part& b) { return rank(a) < rank(b); });
+  std::stable_sort(entries.begin(), entries.end(),
+                   [&](const Entry& a, const Entry& b) { return rank(*a.part) < rank(*b.part); });
+  const bool has_client = std::any_of(entries.begin(), entries.end(), [](const Entry& entry) {
+    return entry.part->span.kind() == kClientSpan;
+  });
   absl::flat_hash_map<int, Part*> last_by_kind;  // of this endpoint; under 0, the last of any kind
-  for (size_t index = 0; index < parts.size(); ++index) {
-    Part& part = parts[index];
-    if (index > 0 && parts[index - 1].endpoint != part.endpoint) last_by_kind.clear();
+  for (size_t index = 0; index < entries.size(); ++index) {
+    Part& part = *entries[index].part;
+    part.is_shared |= has_client && part.span.kind() == kServerSpan;
+    if (index > 0 && entries[index - 1].part->endpoint != part.endpoint) last_by_kind.clear();
     Part* whole = last_by_kind[part.span.kind()];
     if (whole == nullptr || (part.span.has_start_ns() && part.span.start_ns() != whole->span.start_ns())) {
       last_by_kind[part.span.kind()] = last_by_kind[kUnspecifiedSpan] = &part;
@@ -87,23 +92,24 @@ void ZipkinRecords::merge(Parts& parts) {
     whole->span.mutable_attributes()->MergeFrom(part.span.attributes());
     whole->span.mutable_events()->MergeFrom(part.span.events());
   }
-  std::erase_if(parts, [](const Part& part) { return part.is_merged; });
 }
 
 otlp::Traces ZipkinRecords::take() {
-  for (Parts& parts : parts_) {
-    if (parts.size() > 1) merge(parts);
-    const bool has_client = std::any_of(parts.begin(), parts.end(),
-                                        [](const Part& part) { return part.span.kind() == kClientSpan; });
-    for (Part& part : parts) {
-      otlp::Span& span = part.span;
-      if (part.is_shared || (has_client && span.kind() == kServerSpan)) span.set_parent_id(span.span_id());
-      if (span.has_start_ns() && part.duration_ns) span.set_end_ns(span.start_ns() + *part.duration_ns);
-      take_status_from_tags(span);
-      *traces_.mutable_resources(static_cast<int>(part.endpoint))->mutable_scopes(0)->add_spans() =
-          std::move(span);
-    }
-    parts = Parts();
+  std::stable_sort(entries_.begin(), entries_.end(),
+                   [](const Entry& a, const Entry& b) { return a.ids < b.ids; });
+  for (auto first = entries_.begin(), last = first; first != entries_.end(); first = last) {
+    last = std::find_if(first, entries_.end(), [&](const Entry& entry) { return entry.ids != first->ids; });
+    if (last - first > 1) merge({first, last});
+  }
+  for (; !parts_.empty(); parts_.pop_front()) {
+    Part& part = parts_.front();
+    if (part.is_merged) continue;
+    otlp::Span& span = part.span;
+    if (part.is_shared) span.set_parent_id(span.span_id());
+    if (span.has_start_ns() && part.duration_ns) span.set_end_ns(span.start_ns() + *part.duration_ns);
+    take_status_from_tags(span);
+    *traces_.mutable_resources(static_cast<int>(part.endpoint))->mutable_scopes(0)->add_spans() =
+        std::move(span);
   }
   otlp::Traces traces = std::move(traces_);
   *this = {};

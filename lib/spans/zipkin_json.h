@@ -4,6 +4,8 @@
 
 #include <absl/container/flat_hash_map.h>
 
+#include <deque>
+#include <span>
 #include <vector>
 
 #include "spans/json_values.h"
@@ -25,15 +27,19 @@ class ZipkinRecords {
     bool is_shared = false;
     bool is_merged = false;  // into another
   };
-  using Parts = std::vector<Part>;
+  struct Entry {
+    std::pair<uint64_t, uint64_t> ids;  // a hash of the trace's and the span's
+    Part* part = nullptr;
+  };
 
   size_t endpoint_of(const JsonMember& json);
-  static void merge(Parts& parts);
+  // Of parts that have the same ids.
+  static void merge(std::span<Entry> entries);
 
   otlp::Traces traces_;
   absl::flat_hash_map<std::pair<std::string, std::string>, size_t> endpoints_;  // by service and address
-  absl::flat_hash_map<std::string, size_t> places_;  // in `parts_`, by trace and span id
-  std::vector<Parts> parts_;
+  std::deque<Part> parts_;
+  std::vector<Entry> entries_;
 };
 
 }  // namespace skewmon::internal

@@ -6,6 +6,7 @@ namespace skewmon::internal {
 namespace {
 
 constexpr size_t kTextBlock = 1U << 16U;
+constexpr size_t kFetchedAhead = 8;  // records
 
 }  // namespace
 
@@ -43,6 +44,15 @@ void SortedRecords::shorten_keys(std::string_view prefix, size_t size) {
 bool SortedRecords::next(Record& record) {
   if (!std::exchange(is_sorted_, true)) std::sort(order_.begin(), order_.end());
   if (position_ == order_.size()) return false;
+  // Records lie in the order of adding, so each would wait for memory twice.
+  if (position_ + 2 * kFetchedAhead < order_.size()) {
+    const Held& later = held_[order_[position_ + 2 * kFetchedAhead].second];
+    __builtin_prefetch(&later.text);
+    __builtin_prefetch(&later.leaves_stamp_open);
+    const Held& sooner = held_[order_[position_ + kFetchedAhead].second];
+    __builtin_prefetch(sooner.text);
+    __builtin_prefetch(sooner.text + sooner.key_size + sooner.instance_size);
+  }
   const auto [stamp, place] = order_[position_++];
   const Held& held = held_[place];
   // The line stands for the place, which source_of() turns back into a file and a line.
