@@ -1,5 +1,6 @@
 #include "spans/log_matcher.h"
 
+#include "spans/export_time.h"
 #include "time/event_checks.h"
 
 namespace skewmon::internal {
@@ -51,8 +52,7 @@ void LogMatcher::match(const otlp::ResourceLogs& resource, const Visitor& visit)
       const std::string_view body = gather_fields(record, resource.resource());
       Wrapper wrapper{std::nullopt, fields_, !emitter.instance.empty()};
       const uint64_t ns = record.time_ns() != 0 ? record.time_ns() : record.observed_ns();
-      if (ns != 0 && ns <= static_cast<uint64_t>(kLastInstant.ns))
-        wrapper.time = Instant{static_cast<int64_t>(ns)};
+      if (ns != 0) wrapper.time = export_time(ns);
       try {
         TraceLine line;
         for (bool found = parser_->parse_message(body, wrapper, line); found;

@@ -5,9 +5,8 @@
 #include <absl/strings/numbers.h>
 
 #include "base/text.h"
-#include "input/span_rule.h"
-#include "spans/attributes.h"
 #include "spans/export_limits.h"
+#include "spans/span_tags.h"
 
 namespace skewmon::internal {
 namespace {
@@ -34,10 +33,9 @@ std::string otlp_id(const JsonMember& json, size_t size) {
 // A number, or a name such as SPAN_KIND_CLIENT. One that we do not know is 0.
 int enum_value(const JsonMember& json, const std::vector<std::string>& names) {
   if (!json.value.is_string()) return static_cast<int>(std::min<uint64_t>(json.natural(), INT32_MAX));
-  const std::string name = absl::AsciiStrToLower(as_absl(json.text().substr(json.text().rfind('_') + 1)));
-  if (int number = 0; absl::SimpleAtoi(name, &number)) return number;
-  const auto found = std::find(names.begin(), names.end(), name);
-  return found == names.end() ? 0 : static_cast<int>(found - names.begin());
+  const std::string_view name = json.text().substr(json.text().rfind('_') + 1);
+  if (int number = 0; absl::SimpleAtoi(as_absl(name), &number)) return number;
+  return position_of_word(name, names);
 }
 
 class OtlpJsonReader {

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "spans/export_time.h"
 #include "spans/line_action.h"
 
 namespace skewmon::internal {
@@ -70,10 +71,9 @@ void SpanFiles::add_spans(const otlp::ResourceSpans& resource, size_t line) {
   spans_.match(resource, is_new, [&](const MatchedSpan& matched) {
     for (const Record& event : matched.events) add(event, matched.emitter, line);
     for (const LostEvent& lost : matched.lost) {
-      const bool follows_start =
-          lost.flaw == SpanFlaw::kNoEnd && matched.span.start_ns() <= static_cast<uint64_t>(kLastInstant.ns);
-      lost_.add(lost.action, lost.key,
-                follows_start ? Instant{static_cast<int64_t>(matched.span.start_ns())} : kFirstInstant);
+      const std::optional<Instant> start =
+          lost.flaw == SpanFlaw::kNoEnd ? export_time(matched.span.start_ns()) : std::nullopt;
+      lost_.add(lost.action, lost.key, start.value_or(kFirstInstant));
     }
   });
 }

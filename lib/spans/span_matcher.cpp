@@ -6,6 +6,7 @@
 
 #include "base/limits.h"
 #include "base/text.h"
+#include "spans/export_time.h"
 
 namespace skewmon::internal {
 namespace {
@@ -90,10 +91,11 @@ void SpanMatcher::add_events(const SpanRule& rule, const otlp::Span& span, Recor
     const auto lose = [&](SpanFlaw flaw) { lost_.push_back({action, event.key, flaw}); };
     if (has_bad_key) return lose(SpanFlaw::kBadKey);
     if (!has_time) return lose(place == kAtEnd && has_start(span) ? SpanFlaw::kNoEnd : SpanFlaw::kNoStart);
-    if (ns > static_cast<uint64_t>(kLastInstant.ns)) return lose(SpanFlaw::kOutOfRange);
+    const std::optional<Instant> stamp = export_time(ns);
+    if (!stamp) return lose(SpanFlaw::kOutOfRange);
     if (place == kAtEnd && ns < span.start_ns()) return lose(SpanFlaw::kBackwards);
     event.action = action;
-    event.stamp = {static_cast<int64_t>(ns)};
+    event.stamp = *stamp;
     event.line = place;
     events_.push_back(event);
   };

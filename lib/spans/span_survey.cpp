@@ -2,13 +2,12 @@
 
 #include <algorithm>
 
+#include "spans/export_time.h"
+
 namespace skewmon::internal {
 namespace {
 
-std::optional<Instant> instant_of(uint64_t ns) {
-  if (ns == 0 || ns > static_cast<uint64_t>(kLastInstant.ns)) return std::nullopt;
-  return Instant{static_cast<int64_t>(ns)};
-}
+std::optional<Instant> instant_of(uint64_t ns) { return ns == 0 ? std::nullopt : export_time(ns); }
 
 }  // namespace
 
